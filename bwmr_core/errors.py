@@ -1,0 +1,51 @@
+"""The errors that users are meant to read."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or value, the cause and the remedy."""
+
+
+class CannotFit(InputError):
+    """A method or diagnostic has no answer for these SNPs. The message says why."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """A choice about a file that only the user can make."""
+
+    field: str
+    noun: str
+    options: tuple[str, ...]
+    chosen: str | None = None
+
+
+class ChoiceNeeded(InputError):
+    """A file holds several traits, studies or sheets, and none was chosen."""
+
+    def __init__(self, file_name: str, side: str, question: Question) -> None:
+        self.side = side
+        self.question = question
+        shown = ", ".join(f"'{option}'" for option in question.options[:8])
+        more = ", …" if len(question.options) > 8 else ""
+        problem = (
+            f"holds {len(question.options):,} {question.noun}s"
+            if question.chosen is None
+            else f"has no single {question.noun} called '{question.chosen}'"
+        )
+        super().__init__(f"{file_name} {problem}. Choose one {question.noun}: {shown}{more}.")
+
+
+def check_range(name: str, value: float, low: float, high: float, *, whole: bool = False) -> None:
+    is_number = isinstance(value, Integral if whole else Real)
+    if not (is_number and low <= value <= high):
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{name} is {value!r}; it must be {kind} from {low:,} to {high:,}.")
+
+
+def check_choice(name: str, value: str, options: Collection[str]) -> None:
+    if value not in options:
+        raise InputError(f"{name} is {value!r}; it must be one of: {', '.join(options)}.")

@@ -1,0 +1,18 @@
+"""Limits that keep one input from exhausting the machine. docs/formats.md lists them."""
+
+LINE_BYTES = 1_000_000
+COLUMNS = 2_000
+TITLE_LINES = 10_000
+UNPACKED_BYTES = 100 * 10**9
+# GWAS text packs 3 to 10 times. The ratio is judged only past the grace size.
+PACKING_RATIO = 200
+PACKING_GRACE_BYTES = 64 * 10**6
+WORKBOOK_BYTES = 300 * 10**6
+TRAITS_PER_FILE = 100_000
+CANDIDATES = 1_000_000
+INSTRUMENTS = 100_000
+SNPS_FOR_SLOW_METHODS = 10_000
+SNPS_FOR_LEAVE_ONE_OUT = 5_000
+SAVED_ANALYSIS_BYTES = 300 * 10**6
+SCREEN_PAIRS = 200_000
+SCREEN_TRAITS_PER_FILE = 2_000

@@ -1,0 +1,1 @@
+"""Estimators of the causal effect: one per file, all returning an `Estimate`."""

@@ -1,0 +1,52 @@
+"""The one result type of every estimator."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bwmr_core.distributions import critical_value, normal_log10_p, student_log10_p
+from bwmr_core.errors import CannotFit
+from bwmr_core.methods.effects import Flags
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Estimate:
+    """A slope with its standard error. Tests use Student's t where `df` is set."""
+
+    beta: float
+    se: float
+    n_snps: int
+    df: float | None = None
+    outliers: Flags | None = field(default=None, repr=False)
+    details: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.beta) and math.isfinite(self.se)):
+            raise CannotFit("has no finite answer for these SNPs")
+        if self.se <= 1e-12 * abs(self.beta):
+            raise CannotFit("has no standard error, because the SNPs lie exactly on one line")
+
+    @property
+    def log10_p(self) -> float:
+        z = self.beta / self.se
+        return normal_log10_p(z) if self.df is None else student_log10_p(z, self.df)
+
+    @property
+    def p(self) -> float:
+        return 10**self.log10_p
+
+    @property
+    def ci_low(self) -> float:
+        return self.beta - critical_value(self.df) * self.se
+
+    @property
+    def ci_high(self) -> float:
+        return self.beta + critical_value(self.df) * self.se
+
+    def as_numbers(self) -> dict[str, float]:
+        names = ("beta", "se", "p", "log10_p", "ci_low", "ci_high", "n_snps")
+        return {name: getattr(self, name) for name in names}
+
+
+# What running a method gives: an estimate, or the reason why there is none.
+Outcome = Estimate | str

@@ -1,0 +1,45 @@
+"""Every estimator, in the order in which results are shown."""
+
+from collections.abc import Iterable
+
+from bwmr_core.errors import InputError
+from bwmr_core.methods.bwmr.published import BWMR
+from bwmr_core.methods.bwmr.unit_free import BWMR_UNIT_FREE
+from bwmr_core.methods.egger import EGGER
+from bwmr_core.methods.gsmr import GSMR
+from bwmr_core.methods.ivw import IVW, IVW_FIXED
+from bwmr_core.methods.presso import PRESSO
+from bwmr_core.methods.raps import RAPS
+from bwmr_core.methods.wald import WALD
+from bwmr_core.methods.weighted_median import WEIGHTED_MEDIAN
+from bwmr_core.methods.weighted_mode import WEIGHTED_MODE
+
+METHODS = {
+    method.key: method
+    for method in (
+        WALD,
+        BWMR,
+        BWMR_UNIT_FREE,
+        IVW,
+        EGGER,
+        IVW_FIXED,
+        WEIGHTED_MEDIAN,
+        WEIGHTED_MODE,
+        RAPS,
+        GSMR,
+        PRESSO,
+    )
+}
+BWMR_METHODS = (BWMR.key, BWMR_UNIT_FREE.key)
+MAIN_METHODS = (*BWMR_METHODS, IVW.key, EGGER.key)
+MULTI_SNP_METHODS = tuple(key for key in METHODS if key != WALD.key)
+
+
+def checked_methods(keys: Iterable[str]) -> tuple[str, ...]:
+    """The named methods, in display order."""
+    named = list(keys)
+    unknown = [key for key in named if key not in METHODS]
+    if unknown or not named:
+        problem = f"There is no method called '{unknown[0]}'" if unknown else "No method is named"
+        raise InputError(f"{problem}. Choose from: {', '.join(METHODS)}.")
+    return tuple(key for key in METHODS if key in named)

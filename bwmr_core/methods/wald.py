@@ -1,0 +1,23 @@
+"""The Wald ratio: the only estimate that a single SNP allows."""
+
+from bwmr_core.methods.effects import Effects
+from bwmr_core.methods.estimate import Estimate
+from bwmr_core.methods.method import FitOptions, Method
+
+
+def _fit(effects: Effects, options: FitOptions) -> Estimate:
+    se = effects.sy[0] / abs(effects.x[0])
+    return Estimate(beta=float(effects.ratio[0]), se=float(se), n_snps=1)
+
+
+WALD = Method(
+    key="wald",
+    label="Wald ratio",
+    about="One SNP's effect on the outcome divided by its effect on the exposure.",
+    reference="Wald A (1940). Annals of Mathematical Statistics 11:284–300.",
+    colour="#8a8a8a",
+    dash="solid",
+    min_snps=1,
+    max_snps=1,
+    fit=_fit,
+)

@@ -1,0 +1,99 @@
+"""The weighted mode of Wald ratios (Hartwig et al. 2017), at the density's true peak."""
+
+import numpy as np
+
+from bwmr_core import limits
+from bwmr_core.errors import CannotFit
+from bwmr_core.methods.effects import Effects, Floats, chunk_slices
+from bwmr_core.methods.estimate import Estimate
+from bwmr_core.methods.method import FitOptions, Method
+
+DRAWS = 1_000
+_BINS_PER_BANDWIDTH = 4
+# Kernels this many bandwidths apart no longer move each other's peaks.
+_WIDEST_GAP = 7
+_RIVAL_PEAKS = 3
+_NEWTON_STEPS = 4
+
+
+def mad(values: Floats) -> Floats:
+    return 1.4826 * np.median(np.abs(values - np.median(values, axis=-1, keepdims=True)), axis=-1)
+
+
+def density_peaks(ratios: Floats, weights: Floats) -> Floats:
+    """The highest point of each row's weighted Gaussian kernel density."""
+    bandwidth = 0.9 * np.minimum(ratios.std(axis=1, ddof=1), mad(ratios)) * ratios.shape[1] ** -0.2
+    order = np.argsort(ratios, axis=1)
+    ratios, weights = np.take_along_axis(ratios, order, axis=1), (weights / weights.sum())[order]
+    # Closing the wide gaps lets a short, fine grid cover even the wildest ratio.
+    gaps = np.diff(ratios, axis=1, prepend=ratios[:, :1])
+    gaps /= np.where(bandwidth > 0, bandwidth, 1)[:, None]
+    places = 1 + np.cumsum(np.minimum(gaps, _WIDEST_GAP), axis=1)
+    peak = _climb(_grid_peaks(places, weights), places, weights)
+    rows = np.arange(len(ratios))
+    nearest = np.abs(places - peak[:, None]).argmin(axis=1)
+    found = ratios[rows, nearest] + (peak - places[rows, nearest]) * bandwidth
+    # With no bandwidth, most ratios are one and the same value.
+    return np.where(bandwidth > 0, found, np.median(ratios, axis=1))
+
+
+def _grid_peaks(places: Floats, weights: Floats) -> Floats:
+    """Each row's few highest local maxima on a grid."""
+    from scipy.ndimage import gaussian_filter1d
+
+    scaled = places * _BINS_PER_BANDWIDTH
+    left = scaled.astype(np.intp)
+    rows, width = len(places), int(left.max()) + 4
+    cells = (left + width * np.arange(rows)[:, None]).ravel()
+    right_share = (weights * (scaled - left)).ravel()
+    binned = np.bincount(cells, weights.ravel() - right_share, rows * width)
+    binned += np.bincount(cells + 1, right_share, rows * width)
+    density = gaussian_filter1d(binned.reshape(rows, width), _BINS_PER_BANDWIDTH, mode="constant")
+    inner = density[:, 1:-1]
+    heights = np.where((inner >= density[:, :-2]) & (inner >= density[:, 2:]), inner, 0)
+    best = np.argpartition(heights, -_RIVAL_PEAKS, axis=1)[:, -_RIVAL_PEAKS:]
+    return (best + 1) / _BINS_PER_BANDWIDTH
+
+
+def _climb(starts: Floats, places: Floats, weights: Floats) -> Floats:
+    """Refine each start on the exact density, and keep the highest."""
+    reach = 1 / _BINS_PER_BANDWIDTH
+    for _ in range(_NEWTON_STEPS):
+        offset = places[:, None, :] - starts[:, :, None]
+        kernel = weights[:, None, :] * np.exp(-0.5 * np.minimum(offset**2, 100))
+        height = kernel.sum(axis=2)
+        curvature = np.maximum(height - np.vecdot(kernel * offset, offset), 1e-3 * height)
+        starts = starts + np.clip(np.vecdot(kernel, offset) / curvature, -reach, reach)
+    return starts[np.arange(len(starts)), height.argmax(axis=1)]
+
+
+def _fit(effects: Effects, options: FitOptions) -> Estimate:
+    used = effects.with_ratios(3)
+    ratio, variance = used.ratio, used.ratio_variance
+    if not np.isfinite(variance * np.abs(ratio).max() ** 2).all():
+        raise CannotFit("has no finite answer, because an exposure effect is almost exactly 0")
+    random = np.random.default_rng(options.seed)
+    modes = np.empty(DRAWS)
+    for chunk in chunk_slices(DRAWS, used.n_snps):
+        noise = random.standard_normal((chunk.stop - chunk.start, used.n_snps))
+        modes[chunk] = density_peaks(ratio + np.sqrt(variance) * noise, 1 / variance)
+    return Estimate(
+        beta=float(density_peaks(ratio[None], 1 / variance)[0]),
+        se=float(mad(modes)),
+        n_snps=used.n_snps,
+        df=used.n_snps - 1,
+    )
+
+
+WEIGHTED_MODE = Method(
+    key="weighted_mode",
+    label="Weighted mode",
+    about="The answer that SNPs most often give. It holds if the largest cluster is valid.",
+    reference="Hartwig FP, Davey Smith G, Bowden J (2017). International Journal of Epidemiology "
+    "46:1985–1998.",
+    colour="#999933",
+    dash="longdashdot",
+    min_snps=3,
+    max_snps=limits.SNPS_FOR_SLOW_METHODS,
+    fit=_fit,
+)

@@ -1,0 +1,50 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def number(value: float) -> str:
+    """Three significant digits, in plain notation where that stays short."""
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.2e}"
+    decimals = max(0, 2 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}"
+
+
+def p_value(log10_p: float) -> str:
+    """A p-value from its logarithm, so that a tiny one never prints as 0."""
+    if log10_p >= -3:
+        return f"{10**log10_p:#.2g}"
+    if log10_p < -1e9:
+        return "below 1e-1000000000"
+    exponent = math.floor(log10_p)
+    mantissa = round(10 ** (log10_p - exponent), 2)
+    if mantissa >= 10:
+        mantissa, exponent = 1.0, exponent + 1
+    return f"{mantissa:.2f}e{exponent}"
+
+
+def interval(low: float, high: float) -> str:
+    return f"{number(low)} to {number(high)}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def shorten(text: str, length: int = 40) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def examples(items: Iterable[str], most: int = 3) -> str:
+    """The first few items, and how many more there are."""
+    listed = list(items)
+    shown = ", ".join(shorten(item, 80) for item in listed[:most])
+    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+
+
+def series(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
