@@ -1,0 +1,1 @@
+"""From the bytes of a GWAS file to tidy rows."""

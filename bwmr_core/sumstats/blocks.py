@@ -1,0 +1,133 @@
+"""Parsing pieces of text into columns of strings: with Arrow where the text is regular."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from bwmr_core.errors import InputError
+from bwmr_core.sumstats.layout import Layout
+from bwmr_core.sumstats.records import ALIGNED, Record, records
+from bwmr_core.sumstats.unpacking import Piece
+
+_NULLS = ("", "NA", "#NA", "N/A", "#N/A", "NaN", "nan", ".", "NULL")
+_LINE_FEED, _SPACE = ord("\n"), ord(" ")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows as text, their line numbers, and the lines that do not fit the header."""
+
+    columns: Mapping[str, pa.Array]
+    lines: NDArray[np.int64]
+    ragged: Sequence[tuple[int, list[str]]] = field(default=())
+    share_done: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Block":
+        positions = np.arange(len(self))[rows]
+        indices = pa.array(positions)
+        columns = {name: column.take(indices) for name, column in self.columns.items()}
+        return Block(columns, self.lines[positions])
+
+
+def parse_blocks(
+    file_name: str, pieces: Iterable[Piece], layout: Layout, wanted: Sequence[str]
+) -> Iterator[Block]:
+    lines_done, previous = 0, b""
+    for data, share_done in pieces:
+        if lines_done < layout.first_data_line:
+            *skipped, data = data.split(b"\n", layout.first_data_line - lines_done)
+            lines_done += len(skipped)
+        if not data or lines_done < layout.first_data_line:
+            continue
+        if not data.endswith(b"\n"):
+            _check_last_line(file_name, previous + data, layout)
+            data += b"\n"
+        n_lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == _LINE_FEED))
+        table = _parse_regular(data, layout, wanted)
+        if table is not None and table.num_rows == n_lines:
+            columns = {name: table[name].combine_chunks() for name in wanted}
+            yield Block(columns, lines_done + 1 + np.arange(n_lines), (), share_done)
+        else:
+            yield _parse_irregular(Piece(data, share_done), layout, wanted, lines_done + 1)
+        lines_done += n_lines
+        previous = data[data.rfind(b"\n", 0, -1) + 1 :]
+
+
+def _parse_regular(data: bytes, layout: Layout, wanted: Sequence[str]) -> pa.Table | None:
+    aligned = layout.separator == ALIGNED
+    if b"#" in data and (data.startswith(b"#") or b"\n#" in data):
+        return None
+    try:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(_single_spaced(data) if aligned else data),
+            pyarrow.csv.ReadOptions(
+                column_names=layout.names, use_threads=False, block_size=len(data) + 1
+            ),
+            pyarrow.csv.ParseOptions(delimiter=" " if aligned else layout.separator),
+            pyarrow.csv.ConvertOptions(
+                include_columns=wanted,
+                column_types=dict.fromkeys(wanted, pa.string()),
+                null_values=_NULLS,
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+
+
+def _single_spaced(data: bytes) -> bytes:
+    codes = np.frombuffer(data.replace(b"\t", b" "), np.uint8)
+    space = codes == _SPACE
+    extra = space[:-1] & (space[1:] | (codes[1:] == _LINE_FEED))
+    if extra.any():
+        codes = codes[np.append(~extra, True)]
+    return codes.tobytes().replace(b"\n ", b"\n").removeprefix(b" ")
+
+
+def _parse_irregular(piece: Piece, layout: Layout, wanted: Sequence[str], first_line: int) -> Block:
+    width = len(layout.names)
+    rows, lines, ragged = [], [], []
+    for record in records(piece.data.decode().split("\n"), layout.separator):
+        cells = record.cells
+        if record.is_blank or (cells[0].startswith("#") and cells[0] not in _NULLS):
+            continue
+        if len(cells) >= width and not any(cells[width:]):
+            rows.append(cells)
+            lines.append(first_line + record.start)
+        elif not _is_footnote(record):
+            ragged.append((first_line + record.start, cells))
+    columns = {}
+    for name in wanted:
+        position = layout.names.index(name)
+        values = (row[position] for row in rows)
+        columns[name] = pa.array([None if v in _NULLS else v for v in values], pa.string())
+    return Block(columns, np.array(lines, dtype=np.int64), ragged, piece.share_done)
+
+
+def _is_footnote(record: Record) -> bool:
+    return record.numbers < 2 and not any(re.fullmatch(r"rs\d+", cell) for cell in record.cells)
+
+
+def _check_last_line(file_name: str, ending: bytes, layout: Layout) -> None:
+    """A plain file that stops in the middle of a row is a cut-off download."""
+    *earlier, last = records(ending.decode().split("\n")[-2:], layout.separator)
+    if last.is_blank or len(last.cells) >= len(layout.names):
+        return
+    start = re.sub(r'[\d.,"+-]', "", last.cells[0])
+    like_the_row_before = any(
+        re.sub(r'[\d.,"+-]', "", row.cells[0]).startswith(start) for row in earlier
+    )
+    if like_the_row_before and re.search(r"\w", last.cells[0]):
+        raise InputError(
+            f"{file_name} is cut off: its last line stops after {len(last.cells)} of "
+            f"{len(layout.names)} values. Download it again."
+        )

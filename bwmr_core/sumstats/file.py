@@ -1,0 +1,119 @@
+"""A GWAS file, opened for one role in an analysis."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from os import PathLike
+
+from bwmr_core.errors import ChoiceNeeded, InputError, Question, check_choice
+from bwmr_core.progress import Progress, silent
+from bwmr_core.sumstats import checks
+from bwmr_core.sumstats.blocks import Block
+from bwmr_core.sumstats.mapping import Choices, map_columns
+from bwmr_core.sumstats.roles import EFFECT_ROLES, P_ROLES
+from bwmr_core.sumstats.source import Source
+from bwmr_core.sumstats.table import Table
+from bwmr_core.sumstats.traits import blocks_by_trait
+from bwmr_core.sumstats.values import cell_text, read_rows
+from bwmr_core.sumstats.variants import Variant
+from bwmr_core.wording import examples
+
+SIDES = ("exposure", "outcome", "selection")
+ROW_FIELDS = ("snp", "chrom", "pos", "effect_allele", "other_allele", "beta", "se", "p", "eaf", "n")
+
+
+class Sumstats:
+    """Opening reads only the head of the file; its rows are streamed when they are needed.
+
+    Public: `name`, `dialect`, `columns`, `warnings` and `rows`.
+    """
+
+    def __init__(self, source: Source, side: str, choices: Choices | None = None) -> None:
+        self.source, self.side, self.choices = source, side, choices or Choices()
+        self.name = source.name
+        self.table = Table(source, side, self.choices.sheet, self.choices.study)
+        self.mapping = map_columns(self.table, self.choices)
+        if not self.choices.columns.keys() & set(P_ROLES):
+            self.mapping = checks.with_right_p_scale(self.table.sample, self.mapping)
+        self.dialect, self.columns = self.mapping.dialect, dict(self.mapping.columns)
+        notes = (*self.mapping.assumptions, *checks.doubts(self.table.sample, self.mapping))
+        self.warnings = [f"{self.name}: {note}" for note in notes]
+        # The last pass of each kind, so that a changed setting need not read the file again.
+        self.passes: dict[str, object] = {}
+
+    def __repr__(self) -> str:
+        return f"<Sumstats {self.name!r}, read as {self.dialect}>"
+
+    def rows(self, limit: int = 10) -> list[dict[str, str | float | None]]:
+        """The first rows that have an effect, as they were understood."""
+        return [
+            {field: getattr(row, field) for field in ROW_FIELDS}
+            for row in islice(self._readable_rows(), limit)
+        ]
+
+    def _readable_rows(self) -> Iterator[Variant]:
+        for _, block in blocks_by_trait(self.blocks(silent), self.columns, self.choices.trait):
+            for start in range(0, len(block), 500):
+                for row in read_rows(block.take(slice(start, start + 500)), self.mapping):
+                    if row.problem in (None, "only_z") or self._lacks_only_se(row):
+                        yield row
+
+    def _lacks_only_se(self, row: Variant) -> bool:
+        return row.problem == "no_se" and "se" not in self.columns
+
+    def blocks(self, progress: Progress) -> Iterator[Block]:
+        wanted = list(dict.fromkeys(self.columns.values())) or [self.table.names[0]]
+        return self.table.blocks(wanted, progress)
+
+    def for_side(self, side: str) -> "Sumstats":
+        return self if side == self.side else Sumstats(self.source, side, self.choices)
+
+    @property
+    def questions(self) -> list[Question]:
+        return self.table.questions + ([self.mapping.population] if self.mapping.population else [])
+
+    @property
+    def effect_column(self) -> str | None:
+        return next((self.columns[r] for r in (*EFFECT_ROLES, "z") if r in self.columns), None)
+
+    @property
+    def units(self) -> str | None:
+        cells = self.table.sample.get(self.columns.get("units", ""), [])
+        return cell_text(cells[0]) if len(set(cells)) == 1 else None
+
+    def missing(self, *, paired: bool = False) -> list[str]:
+        if self.side == "selection" and self.columns.keys() & {*P_ROLES, "z"}:
+            return checks.missing_identity(self.columns)
+        return checks.missing_parts(self.mapping, needs_alleles=not paired)
+
+    def require_ready(self, *, paired: bool = False) -> None:
+        """Raise unless the file has what MR needs and the user has answered its questions."""
+        for question in self.table.questions:
+            if question.chosen is None:
+                raise ChoiceNeeded(self.name, self.side, question)
+        if missing := self.missing(paired=paired):
+            raise InputError(
+                f"{self.name} cannot be used for MR as it is read. No column was found for "
+                f"{'; '.join(missing)}. Its columns are: {examples(self.table.names, 20)}. "
+                "Choose the right columns if they are among these, or use a fuller file."
+            )
+
+
+def read_sumstats(
+    file: str | PathLike[str],
+    *,
+    side: str = "exposure",
+    columns: Mapping[str, str | None] | None = None,
+    swap_alleles: bool = False,
+    sheet: str | None = None,
+    study: str | None = None,
+    trait: str | None = None,
+    sample_size: float | None = None,
+) -> Sumstats:
+    """Open a GWAS file for `analyse`, optionally correcting how it is read.
+
+    `columns` maps roles such as "beta" to headers. `sheet`, `study` and `trait` choose among a
+    workbook's sheets, a file's studies or populations, and a long table's traits or genes.
+    """
+    check_choice("side", side, SIDES)
+    choices = Choices(dict(columns or {}), swap_alleles, sheet, study, trait, sample_size)
+    return Sumstats(Source.of(file), side, choices)

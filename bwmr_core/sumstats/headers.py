@@ -1,0 +1,62 @@
+"""Comparing column names, and telling an exposure's columns from an outcome's."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from bwmr_core.sumstats.roles import ROLES, VAGUE_FREQUENCIES
+
+_KNOWN = {alias for role in ROLES.values() for alias in role.aliases} | set(VAGUE_FREQUENCIES)
+_CLEAR_MARKS = {"exposure": "exposure", "outcome": "outcome"}
+# "exp" can also mean e to the power of, so these count only where both sides appear.
+_SHORT_MARKS = {"exp": "exposure", "out": "outcome", "x": "exposure", "y": "outcome"}
+# The argument names of the BWMR, MendelianRandomization and gsmr packages, and their like.
+_PAIRED_NAMES = {
+    ("exposure", "beta"): ("gammahat", "bx", "bzx", "betax", "betaxg"),
+    ("exposure", "se"): ("sigmax", "bxse", "bzxse", "betaxse", "sebetaxg", "sebx", "sx"),
+    ("outcome", "beta"): ("by", "bzy", "betay", "betayg"),
+    ("outcome", "se"): ("sigmay", "byse", "bzyse", "betayse", "sebetayg", "seby", "sy"),
+}
+_WITHIN_A_SIDE = {"": "trait", "id": "traitid"}
+
+
+def words(header: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", header[:200]).lower().replace("β", "beta")
+    return re.findall(r"[a-z0-9]+", text)
+
+
+def squashed(header: str) -> str:
+    return "".join(words(header))
+
+
+def is_known_header(header: str) -> bool:
+    return _split(header, _CLEAR_MARKS | _SHORT_MARKS)[1] in _KNOWN
+
+
+def by_side(headers: Sequence[str]) -> dict[str | None, dict[str, str]]:
+    """For "exposure", "outcome" and None (unmarked): each bare name with its header."""
+    short = [_split(header, _SHORT_MARKS) for header in headers]
+    both = all((side, "se") in short for side in _CLEAR_MARKS)
+    marks = _CLEAR_MARKS | _SHORT_MARKS if both else _CLEAR_MARKS
+    sides: dict[str | None, dict[str, str]] = {"exposure": {}, "outcome": {}, None: {}}
+    for header in headers:
+        side, name = _split(header, marks)
+        sides[side].setdefault(name, header)
+    return sides
+
+
+def _split(header: str, marks: dict[str, str]) -> tuple[str | None, str]:
+    # The BWMR package tells its two effects apart by the capital alone.
+    if header == "Gammahat":
+        return "outcome", "beta"
+    parts = words(header)
+    name = "".join(parts)
+    for side_and_role, names in _PAIRED_NAMES.items():
+        if name in names:
+            return side_and_role
+    for mark, side in marks.items():
+        if mark in parts[:1] + parts[-1:] or (mark == side and mark in name):
+            bare = name.removesuffix(mark) if name.endswith(mark) else name.removeprefix(mark)
+            if bare != name and (bare or mark == side):
+                return side, _WITHIN_A_SIDE.get(bare, bare)
+    return None, name

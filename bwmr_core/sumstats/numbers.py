@@ -1,0 +1,104 @@
+"""Numbers as people and programs spell them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+MISSING = frozenset({"", "na", "#na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "nr", "<na>"})
+_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"))
+_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
+_TIMES_TEN = re.compile(r"\s*[x×*·]\s*10\s*\^?\s*\(?([+-]?\d+)\)?$")
+_FORTRAN = re.compile(r"(?<=\d)[dD](?=[+-]\d)")
+_BRACKETED_AFTER = re.compile(r"(?<=\d)\s*[(\[].*[)\]]$")
+_SPACED_GROUPS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_BOUND = r"\s*(-?[\d.,]*\d(?:[eE][+-]?\d+)?)\s*"
+_INTERVAL = re.compile(rf"(?:^|[(\[]){_BOUND}(?:-|to|;|,\s|,|:){_BOUND}[)\]]?$")
+
+
+def is_missing(text: str | None) -> bool:
+    return text is None or text.strip().lower() in MISSING
+
+
+def uses_decimal_comma(cells: Iterable[str | None]) -> bool:
+    votes = [cell.rfind(",") - cell.rfind(".") for cell in cells if cell]
+    return sum(vote > 0 for vote in votes) > sum(vote < 0 for vote in votes)
+
+
+def parse_number(text: str | None, decimal_comma: bool, *, whole: bool = False) -> float | None:
+    """None for a missing value; ValueError for anything unreadable or ambiguous.
+
+    In a column of `whole` numbers, "1,234" can only be a thousand.
+    """
+    if text is None:
+        return None
+    try:
+        value = float(text)
+        if math.isfinite(value) and "_" not in text and not (decimal_comma and "." in text):
+            return value
+    except ValueError:
+        pass
+    plain = _plain_spelling(text, decimal_comma, whole)
+    if plain is None:
+        return None
+    if not math.isfinite(value := float(plain)):
+        raise ValueError(text)
+    return value
+
+
+def parse_log10(text: str, decimal_comma: bool) -> float | None:
+    """The logarithm of a number such as 1e-400, which is too small for a float."""
+    mantissa, _, exponent = (_plain_spelling(text, decimal_comma, False) or "0").partition("e")
+    return math.log10(float(mantissa)) + int(exponent or 0) if float(mantissa) > 0 else None
+
+
+def parse_interval(text: str | None, decimal_comma: bool) -> tuple[float | None, float | None]:
+    """The ends of "1.02-1.08", "(-0.1, 0.3)" or "1.05 [1.02 to 1.08]"."""
+    found = _INTERVAL.search(text.translate(_DASHES).strip()[:100]) if text else None
+    if found is None:
+        return None, None
+    return parse_number(found[1], decimal_comma), parse_number(found[2], decimal_comma)
+
+
+def _plain_spelling(text: str, decimal_comma: bool, whole: bool) -> str | None:
+    if len(text) > 400:
+        raise ValueError(text)
+    # The apostrophe and ="…" are how spreadsheets mark a number kept as text.
+    text = unicodedata.normalize("NFKC", text).translate(_DASHES).strip().lstrip("'=").strip('"')
+    if text.lower() in MISSING:
+        return None
+    text = _BRACKETED_AFTER.sub("", _FORTRAN.sub("e", _TIMES_TEN.sub(r"e\1", text)))
+    text = _SPACED_GROUPS.sub("", text).lower().replace("- ", "-")
+    if text.endswith("%"):
+        text = text[:-1].rstrip() + "e-2"
+    decimal, group = ",." if decimal_comma else ".,"
+    integer, has_fraction, fraction = text.partition(decimal)
+    if _GROUPED[group].fullmatch(integer):
+        if not (whole or has_fraction or integer.count(group) > 1):
+            raise ValueError(text)
+        text = integer.replace(group, "") + has_fraction + fraction
+    elif whole and _GROUPED[decimal].fullmatch(text):
+        text = text.replace(decimal, "")
+    text = text.replace(",", ".")
+    if not re.fullmatch(_PLAIN, text):
+        raise ValueError(text)
+    return text
+
+
+def quick_numbers(column: pa.Array, decimal_comma: bool = False) -> NDArray[np.float64]:
+    """A whole column at once, for filtering. NaN marks cells that need `parse_number`."""
+    if decimal_comma:
+        column = pc.replace_substring(pc.replace_substring(column, ".", "?"), ",", ".")
+    try:
+        numbers = column.cast(pa.float64())
+    except pa.ArrowInvalid:
+        column = pc.replace_substring(pc.utf8_trim_whitespace(column), "\u2212", "-")
+        plain = pc.match_substring_regex(column, f"^{_PLAIN}$")
+        numbers = pc.if_else(plain, column, None).cast(pa.float64())
+    return numbers.to_numpy(zero_copy_only=False)

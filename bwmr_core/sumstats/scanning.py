@@ -1,0 +1,102 @@
+"""One pass over a file, handing each trait's rows to a collector that keeps what it needs."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import pyarrow.compute as pc
+
+from bwmr_core import limits
+from bwmr_core.errors import ChoiceNeeded, InputError, Question
+from bwmr_core.progress import Progress
+from bwmr_core.sumstats.blocks import Block
+from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.traits import answers_to, label_rows
+from bwmr_core.sumstats.variants import Variant
+
+_UNUSABLE_ROWS_LISTED = 1_000
+
+
+@dataclass
+class Collector(ABC):
+    """What every pass records about one trait. Unusable rows are counted, the first listed."""
+
+    file: Sumstats
+    trait: str = ""
+    total_rows: int = 0
+    unusable: list[Variant] = field(default_factory=list)
+    unusable_counts: Counter[str] = field(default_factory=Counter)
+
+    @abstractmethod
+    def add(self, block: Block) -> None: ...
+
+    @property
+    @abstractmethod
+    def usable_rows(self) -> int: ...
+
+    def reject(self, row: Variant) -> None:
+        problem = row.problem or ""
+        self.unusable_counts[problem] += 1
+        if self.unusable_counts[problem] <= _UNUSABLE_ROWS_LISTED:
+            self.unusable.append(row)
+
+    def feed(self, block: Block) -> None:
+        """PLINK gives each covariate a row of its own under the same SNP."""
+        if header := self.file.columns.get("test"):
+            tests = pc.utf8_trim_whitespace(block.columns[header].fill_null("ADD"))
+            additive = pc.match_substring_regex(tests, "^ADD(-WGR.*|-CONDTL)?$")
+            kept = block.take(additive.to_numpy(zero_copy_only=False))
+            self.unusable_counts += Counter(not_additive=len(block) - len(kept))
+            block = kept
+        self.total_rows += len(block)
+        self.add(block)
+
+
+Kind = TypeVar("Kind", bound=Collector)
+
+
+def scan_traits(
+    file: Sumstats, new: Callable[[], Kind], progress: Progress, *, every_trait: bool
+) -> dict[str, Kind]:
+    """A collector for every trait, or else for the file's one chosen trait."""
+    chosen = file.choices.trait
+    collectors: dict[str, Kind] = {}
+    labels: dict[str, None] = {}
+    stray = new()
+    most = limits.SCREEN_TRAITS_PER_FILE if every_trait else limits.TRAITS_PER_FILE
+    for block in file.blocks(progress):
+        for label, rows in label_rows(block, file.columns).items():
+            labels[label] = None
+            # Until a choice is made, a second trait is read only for its name.
+            is_first = not label or label in collectors or not any(collectors)
+            wanted = answers_to(label, chosen) if chosen else every_trait or is_first
+            if wanted or not label:
+                if label not in collectors:
+                    collectors[label] = new()
+                    collectors[label].trait = label
+                collectors[label].feed(block if len(rows) == len(block) else block.take(rows))
+        for line, cells in block.ragged:
+            detail = f"{len(cells)} values under {len(file.table.layout.names)} column names"
+            stray.reject(Variant(line, problem="wrong_number_of_values", detail=detail))
+        if len(labels) > most:
+            raise InputError(
+                f"{file.name} holds more than the limit of {most:,} traits. Split the file, or "
+                "choose no trait column if that column does not name traits."
+            )
+    named = tuple(label for label in labels if label)
+    if named and (unlabelled := collectors.pop("", None)):
+        stray.unusable_counts += Counter(no_trait=unlabelled.usable_rows)
+    if chosen in collectors:
+        collectors = {chosen: collectors[chosen]}
+    if (chosen and named and len(collectors) != 1) or (
+        not chosen and not every_trait and len(named) > 1
+    ):
+        raise ChoiceNeeded(file.name, file.side, Question("trait", "trait", named, chosen))
+    if chosen and not named:
+        raise InputError(f"{file.name} has no column of traits in which to find '{chosen}'.")
+    for collector in collectors.values():
+        collector.unusable += stray.unusable
+        collector.unusable_counts += stray.unusable_counts
+    return collectors

@@ -1,0 +1,109 @@
+"""A file opened as a table of text: its columns, its first rows, and passes over all of them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+
+from bwmr_core import limits
+from bwmr_core.errors import ChoiceNeeded, InputError, Question
+from bwmr_core.progress import Progress
+from bwmr_core.sumstats import vcf
+from bwmr_core.sumstats.blocks import Block, parse_blocks
+from bwmr_core.sumstats.decoding import read_ahead, text_pieces
+from bwmr_core.sumstats.layout import Layout, find_layout
+from bwmr_core.sumstats.source import Source
+from bwmr_core.sumstats.unpacking import Piece, sheets
+
+_HEAD_BYTES = 400_000
+_SAMPLE_ROWS = 2_000
+_SHEETS_TRIED = 50
+
+
+class Table:
+    """Opening reads only the head of the file. A small file is then held whole."""
+
+    def __init__(self, source: Source, side: str, sheet: str | None, study: str | None) -> None:
+        self.source = source
+        self.side = side
+        self.questions: list[Question] = []
+        self.sheet = self._choose("sheet", "sheet", _sheets_with_tables(source), sheet)
+        self._head, self._is_whole, self.layout = _read_head(source, self.sheet)
+        studies = vcf.studies(self.layout)
+        self.study = self._choose("study", "study column", studies, study) if studies else None
+        self.names = vcf.names(self.layout) if studies else self.layout.names
+        blocks = list(self._parse(self._head, self.names))
+        if not any(map(len, blocks)):
+            raise InputError(self._without_rows(blocks))
+        first = next(filter(len, blocks)).take(slice(_SAMPLE_ROWS))
+        self.sample: dict[str, list[str | None]] = {
+            name: column.to_pylist() for name, column in first.columns.items()
+        }
+
+    def blocks(self, wanted: Sequence[str], progress: Progress) -> Iterator[Block]:
+        """One pass over the file, holding one block at a time."""
+        if self._is_whole:
+            yield from self._parse(self._head, wanted)
+            return
+        with closing(read_ahead(text_pieces(self.source, self.sheet))) as pieces:
+            for block in self._parse(pieces, wanted):
+                progress(block.share_done, f"Reading {self.source.name}")
+                yield block
+
+    def _parse(self, pieces: Iterable[Piece], wanted: Sequence[str]) -> Iterator[Block]:
+        stored = wanted if self.study is None else vcf.stored_columns(wanted, self.study)
+        for block in parse_blocks(self.source.name, pieces, self.layout, stored):
+            yield block if self.study is None else vcf.unpack(block, wanted, self.study)
+
+    def _choose(
+        self, field: str, noun: str, options: Sequence[str], chosen: str | None
+    ) -> str | None:
+        """The user's choice. Until it is made, the first option serves for the preview."""
+        question = Question(field, noun, tuple(options), chosen)
+        if chosen is not None and options and chosen not in options:
+            raise ChoiceNeeded(self.source.name, self.side, question)
+        if len(options) > 1:
+            self.questions.append(question)
+        return chosen if chosen in options else next(iter(options), None)
+
+    def _without_rows(self, blocks: list[Block]) -> str:
+        ragged = [row for block in blocks for row in block.ragged]
+        if not ragged:
+            return f"{self.source.name} has a header but no rows. Use a file with a row per SNP."
+        line, cells = ragged[0]
+        return (
+            f"{self.source.name}: the header names {len(self.layout.names)} columns, but line "
+            f"{line} has {len(cells)} values, and no row fits. Use one separator throughout, and "
+            "put values that contain it in quotes."
+        )
+
+
+def _read_head(source: Source, sheet: str | None) -> tuple[list[Piece], bool, Layout]:
+    head: list[Piece] = []
+    size = data_size = 0
+    with closing(text_pieces(source, sheet)) as pieces:
+        for piece in pieces:
+            # The unterminated last line of a small file comes as a piece of its own.
+            if data_size > _HEAD_BYTES or size > 16 * limits.LINE_BYTES:
+                is_whole = False
+                break
+            head.append(piece)
+            size += len(piece.data)
+            data_size += len(piece.data) - piece.data.rfind(b"\n##")
+        else:
+            is_whole = True
+    text = b"".join(piece.data for piece in head).decode()
+    lines = text.split("\n", limits.TITLE_LINES + 100)[: limits.TITLE_LINES + 100]
+    return head, is_whole, find_layout(source.name, lines)
+
+
+def _sheets_with_tables(source: Source) -> list[str]:
+    """Leave out read-me sheets and files, unless nothing looks like GWAS results."""
+    names = sheets(source)
+    if not 1 < len(names) <= _SHEETS_TRIED:
+        return names
+    known = {}
+    for name in names:
+        try:
+            known[name] = _read_head(source, name)[2].known_names
+        except InputError:
+            continue
+    return [name for name in known if known[name] >= 2] or list(known) or names[:1]

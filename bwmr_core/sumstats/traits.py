@@ -1,0 +1,57 @@
+"""Long tables, whose rows belong to several traits, genes or studies."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from bwmr_core.sumstats.blocks import Block
+from bwmr_core.sumstats.values import cell_text
+
+_JOINER = "\x1f"
+
+
+def display_name(label: str) -> str:
+    """TwoSampleMR appends " || id:…" to a trait's name."""
+    return label.partition(" || ")[0].strip()
+
+
+def answers_to(label: str, chosen: str) -> bool:
+    return chosen in (label, display_name(label), label.rpartition(" || id:")[2])
+
+
+def label_rows(block: Block, columns: Mapping[str, str]) -> dict[str, np.ndarray]:
+    """For each trait in the block, the positions of its rows. Unlabelled rows come under ""."""
+    parts = [block.columns[columns[role]] for role in ("trait", "trait_id") if role in columns]
+    if not parts:
+        return {"": np.arange(len(block))}
+    joined = pc.binary_join_element_wise(*(part.fill_null("") for part in parts), _JOINER)
+    encoded = joined.dictionary_encode()
+    labels: dict[str, int] = {}
+    # A header repeated where files were joined is not a trait.
+    headers = [columns[role] for role in ("trait", "trait_id") if role in columns]
+    codes = [
+        labels.setdefault("" if text.split(_JOINER) == headers else _label(text), len(labels))
+        for text in encoded.dictionary.to_pylist()
+    ]
+    code_of_row = np.array(codes, dtype=np.intp)[encoded.indices.to_numpy()]
+    ends = np.cumsum(np.bincount(code_of_row))
+    return dict(zip(labels, np.split(np.argsort(code_of_row, kind="stable"), ends), strict=False))
+
+
+def blocks_by_trait(
+    blocks: Iterable[Block], columns: Mapping[str, str], chosen: str | None
+) -> Iterator[tuple[str, Block]]:
+    for block in blocks:
+        if chosen is None:
+            yield "", block
+            continue
+        for label, rows in label_rows(block, columns).items():
+            if answers_to(label, chosen):
+                yield label, replace(block.take(rows), ragged=block.ragged)
+
+
+def _label(joined: str) -> str:
+    name, _, study = (cell_text(part) or "" for part in joined.partition(_JOINER))
+    return f"{name} || id:{study}" if name and study and study not in name else name or study

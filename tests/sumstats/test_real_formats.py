@@ -1,0 +1,72 @@
+"""Public samples of each dialect, against values taken from the formats' documentation."""
+
+import json
+
+import pytest
+
+from bwmr_core.errors import InputError
+from bwmr_core.sumstats.file import read_sumstats
+from tests.support import REAL, needs_real_data
+
+pytestmark = needs_real_data
+FOLDER = REAL / "formats"
+INDEX = json.loads((FOLDER / "index.json").read_text())["files"] if REAL.is_dir() else []
+REFUSED = "catalog_associations.tsv"
+READABLE = [pytest.param(entry, id=entry["file"]) for entry in INDEX if entry["file"] != REFUSED]
+
+
+def assert_row(row, expected):
+    for field, value in expected.items():
+        # Where the file has no SE, one is derived from its p or Z.
+        if not (field == "se" and value is None):
+            wanted = pytest.approx(value, rel=1e-8) if isinstance(value, float) else value
+            assert row[field] == wanted, field
+
+
+@pytest.mark.parametrize("entry", READABLE)
+def test_first_and_trap_rows(entry):
+    rows = read_sumstats(FOLDER / entry["file"]).rows(1000)
+    assert len(rows) == entry["usable_rows"]
+    assert_row(rows[0], entry["first_variant"])
+    if trap := entry.get("trap_variant"):
+        (row,) = (row for row in rows if row["snp"] == trap["values"]["snp"])
+        assert_row(row, trap["values"])
+
+
+@pytest.mark.parametrize("entry", READABLE)
+def test_sound_files_raise_no_doubts(entry):
+    doubts = [
+        warning
+        for warning in read_sumstats(FOLDER / entry["file"]).warnings
+        if "disagree" in warning or "ignored" in warning or "near 1" in warning
+    ]
+    assert doubts == [] or entry["file"] == "ssf_spec_example.tsv"
+
+
+@pytest.mark.parametrize("population", ["meta_hq", "EUR"])
+def test_pan_ukbb_populations(population):
+    entry = next(entry for entry in INDEX if entry["file"].startswith("panukbb"))
+    rows = read_sumstats(FOLDER / entry["file"], study=population).rows(1000)
+    assert len(rows) == entry["alternatives"][population]["usable_rows"]
+    assert_row(rows[0], entry["alternatives"][population]["first_variant"])
+
+
+def test_a_harmonised_table_follows_the_slot():
+    entry = next(entry for entry in INDEX if entry["file"] == "twosamplemr_harmonised.txt")
+    row = read_sumstats(FOLDER / entry["file"], side="outcome").rows(1)[0]
+    assert_row(row, entry["alternatives"]["outcome"]["first_variant"])
+
+
+@pytest.mark.parametrize(
+    ("name", "missing"),
+    [
+        (REFUSED, "no other allele and no standard error"),
+        ("plink1_test21.assoc.logistic", "the other allele"),
+        ("plink1_logistic_ci.txt", "the other allele"),
+        ("ldsc.sumstats", "allele frequency"),
+        ("metal_samplesize.tbl", "allele frequency"),
+    ],
+)
+def test_files_that_cannot_support_mr_say_what_is_missing(name, missing):
+    with pytest.raises(InputError, match=missing):
+        read_sumstats(FOLDER / name).require_ready()
