@@ -43,3 +43,8 @@ def checked_methods(keys: Iterable[str]) -> tuple[str, ...]:
         problem = f"There is no method called '{unknown[0]}'" if unknown else "No method is named"
         raise InputError(f"{problem}. Choose from: {', '.join(METHODS)}.")
     return tuple(key for key in METHODS if key in named)
+
+
+def methods_for(n_snps: int, chosen: Iterable[str]) -> tuple[str, ...]:
+    """A single SNP always gets its Wald ratio, which is all that it allows."""
+    return checked_methods([*chosen, WALD.key] if n_snps == 1 else chosen)

@@ -42,7 +42,7 @@ class Candidates(Collector):
 
     @property
     def usable_rows(self) -> int:
-        return len(self.rows) + self.passed_over
+        return sum(row.problem is None for row in self.rows) + self.passed_over
 
     def count_below(self, threshold: float) -> int:
         held = sum(passes(row, threshold) for row in self.rows)
@@ -75,7 +75,8 @@ class Candidates(Collector):
                 row = row._replace(problem="no_p" if row.log10_p is None else None)
             if not (row.problem or self.paired or row.snp or row.locus):
                 row = row._replace(problem="no_id")
-            if row.problem:
+            # A paired table's rows are judged once both of their halves are known.
+            if row.problem and not self.paired:
                 self.reject(row)
             else:
                 usable.append(row)
@@ -142,10 +143,10 @@ def _quick_log10_p(block: Block, file: Sumstats) -> NDArray[np.float64]:
 
 
 def candidates_by_trait(
-    file: Sumstats, threshold: float, progress: Progress, *, keep_all: bool
+    file: Sumstats, threshold: float, progress: Progress, *, keep_all: bool, paired: bool = False
 ) -> dict[str, Candidates]:
     def new() -> Candidates:
-        return Candidates(file, threshold=threshold, keep_all=keep_all)
+        return Candidates(file, threshold=threshold, keep_all=keep_all, paired=paired)
 
     return scan_traits(file, new, progress, every_trait=True)
 

@@ -14,7 +14,7 @@ from bwmr_core.sumstats.source import Source
 from bwmr_core.sumstats.unpacking import Piece, sheets
 
 _HEAD_BYTES = 400_000
-_SAMPLE_ROWS = 2_000
+_SAMPLE_ROWS = 1_000
 _SHEETS_TRIED = 50
 
 
@@ -26,11 +26,12 @@ class Table:
         self.side = side
         self.questions: list[Question] = []
         self.sheet = self._choose("sheet", "sheet", _sheets_with_tables(source), sheet)
-        self._head, self._is_whole, self.layout = _read_head(source, self.sheet)
+        head, is_whole, self.layout = _read_head(source, self.sheet)
+        self._whole_text = head if is_whole else None
         studies = vcf.studies(self.layout)
         self.study = self._choose("study", "study column", studies, study) if studies else None
         self.names = vcf.names(self.layout) if studies else self.layout.names
-        blocks = list(self._parse(self._head, self.names))
+        blocks = list(self._parse(head, self.names))
         if not any(map(len, blocks)):
             raise InputError(self._without_rows(blocks))
         first = next(filter(len, blocks)).take(slice(_SAMPLE_ROWS))
@@ -40,8 +41,8 @@ class Table:
 
     def blocks(self, wanted: Sequence[str], progress: Progress) -> Iterator[Block]:
         """One pass over the file, holding one block at a time."""
-        if self._is_whole:
-            yield from self._parse(self._head, wanted)
+        if self._whole_text:
+            yield from self._parse(self._whole_text, wanted)
             return
         with closing(read_ahead(text_pieces(self.source, self.sheet))) as pieces:
             for block in self._parse(pieces, wanted):

@@ -34,7 +34,7 @@ _OTHER_FORMATS = {
     b"X\n\x00\x00\x00": "an R data file. Export the table with write.csv",
     _ZIP: "an archive inside an archive. Unpack it first",
 }
-_DAMAGE = (
+_DAMAGE: tuple[Any, ...] = (
     EOFError,
     OSError,
     ValueError,

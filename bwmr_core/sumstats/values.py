@@ -95,12 +95,8 @@ class _Row:
             problem, detail = unusable.args
         if log10_p is None and z is not None:
             log10_p = normal_log10_p(z)
-        chrom, pos = self.position()
-        effect, other = self.alleles()
-        snp = self.text("snp")
-        return Variant(
-            line, snp, chrom, pos, effect, other, beta, se, z, p, log10_p, eaf, maf, n, problem, detail
-        )  # fmt: skip
+        identity = (self.text("snp"), *self.position(), *self.alleles())
+        return Variant(line, *identity, beta, se, z, p, log10_p, eaf, maf, n, problem, detail)
 
     def position(self) -> tuple[str | None, int | None]:
         chrom, pos = self.text("chrom"), self.optional("pos", 1, 1e10, whole=True)
@@ -118,7 +114,7 @@ class _Row:
         if other is None and "ref" in self.cells and effect:
             pair = [self.allele("ref"), self.allele("alt")]
             rest = [a for a in pair if a and a.upper() != effect.upper()]
-            rest = rest or [a for a in pair if a != effect]
+            rest = rest or [a for a in pair if a and a != effect]
             other = rest[0] if len(rest) == 1 else None
         if effect is None and (in_id := ALLELES_IN_ID.fullmatch(self.text("variant") or "")):
             other, effect = in_id.groups()

@@ -42,7 +42,7 @@ class Variant(NamedTuple):
         return locus_in_id(self.snp)
 
     @property
-    def keys(self) -> list[str]:
+    def keys(self) -> tuple[str, ...]:
         return id_keys(self.snp)
 
     @property
@@ -67,9 +67,10 @@ def locus_in_id(snp: str | None) -> Locus | None:
     return (chromosome(found["chrom"]), int(found["pos"])) if found else None
 
 
-def id_keys(snp: str | None) -> list[str]:
+@lru_cache(maxsize=4096)
+def id_keys(snp: str | None) -> tuple[str, ...]:
     """The rsIDs in an id, or else the id itself, unless it only spells out a position."""
     if not snp:
-        return []
+        return ()
     text = snp.lower()
-    return _RSID.findall(text) or ([] if _LOCUS_IN_ID.match(text) else [text])
+    return tuple(_RSID.findall(text)) or (() if _LOCUS_IN_ID.match(text) else (text,))

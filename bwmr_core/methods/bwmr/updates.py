@@ -51,7 +51,7 @@ class State(NamedTuple):
 
 
 def total(values: Floats) -> PerSet:
-    return np.add.reduce(values, axis=-1, keepdims=values.ndim > 1)
+    return np.add.reduce(values) if values.ndim == 1 else values.sum(axis=1, keepdims=True)
 
 
 def dot(left: Floats, right: Floats) -> PerSet:

@@ -1,0 +1,1 @@
+"""How far an analysis can be trusted: statistics, their plain readings, and refits."""

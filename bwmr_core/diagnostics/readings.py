@@ -1,0 +1,214 @@
+"""Each diagnostic with a plain reading of what it means for this analysis."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from bwmr_core import limits
+from bwmr_core.diagnostics import statistics
+from bwmr_core.errors import CannotFit
+from bwmr_core.instruments.records import Instrument
+from bwmr_core.methods import presso
+from bwmr_core.methods.effects import Effects
+from bwmr_core.methods.estimate import Estimate, Outcome
+from bwmr_core.wording import count, number, p_value
+
+_SIGNIFICANT = math.log10(0.05)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`concern` is None where the test could not be run."""
+
+    key: str
+    question: str
+    test: str
+    result: str
+    meaning: str
+    concern: bool | None
+    numbers: Mapping[str, float] = field(default_factory=dict)
+
+
+# A test's result in figures, its meaning in words, whether it is a concern, and its numbers.
+_Finding = tuple[str, str, bool, Mapping[str, float]]
+
+
+def quick_readings(
+    effects: Effects, snps: Sequence[Instrument], fit: Callable[[str], Outcome]
+) -> list[Reading]:
+    return [
+        _reading(key, question, test, finding)
+        for key, question, test, finding in (
+            (
+                "strength",
+                "Are the SNPs strong enough?",
+                "F statistics",
+                partial(_strength, effects),
+            ),
+            (
+                "cochran_q",
+                "Do the SNPs agree with each other?",
+                "Cochran's Q",
+                partial(_cochran, fit),
+            ),
+            (
+                "egger_intercept",
+                "Does pleiotropy push one way?",
+                "MR-Egger intercept",
+                partial(_intercept, fit),
+            ),
+            (
+                "rucker_q",
+                "Do the SNPs agree once such a push is allowed for?",
+                "Rücker's Q′",
+                partial(_rucker, fit),
+            ),
+            ("i2_gx", "Can MR-Egger be relied on here?", "I²GX", partial(_dilution, effects)),
+            (
+                "steiger",
+                "Could the effect run the other way?",
+                "Steiger test",
+                partial(_direction, effects, snps),
+            ),
+        )
+    ]
+
+
+def presso_reading(effects: Effects, seed: int, fit: Callable[[str], Outcome]) -> Reading:
+    finding = partial(_outliers, effects, seed, fit)
+    return _reading("presso", "Do some SNPs stand out?", "MR-PRESSO global test", finding)
+
+
+def _reading(key: str, question: str, test: str, finding: Callable[[], _Finding]) -> Reading:
+    try:
+        with np.errstate(all="ignore"):
+            result, meaning, concern, numbers = finding()
+        if not all(map(math.isfinite, numbers.values())):
+            raise CannotFit("has no finite answer for these SNPs")
+    except CannotFit as reason:
+        return Reading(key, question, test, "Not tested", f"This test {reason}.", None)
+    return Reading(key, question, test, result, meaning, concern, numbers)
+
+
+def _needed(outcome: Outcome) -> Estimate:
+    if isinstance(outcome, str):
+        raise CannotFit(outcome)
+    return outcome
+
+
+def _strength(effects: Effects) -> _Finding:
+    f = statistics.f_statistics(effects)
+    mean, weak = float(f.mean()), int((f < statistics.WEAK_F).sum())
+    if mean < statistics.WEAK_F:
+        meaning = (
+            "The SNPs are weak on average (F below 10). This pulls IVW and MR-Egger towards zero, "
+            "or towards the confounded association if the two studies share participants."
+        )
+    elif weak:
+        meaning = f"Strong on average, with {count(weak, 'weak SNP')} (F below 10)."
+    else:
+        meaning = "Every SNP has F of at least 10, so bias from weak instruments should be small."
+    result = f"mean F = {number(mean)}, smallest {number(float(f.min()))}"
+    numbers = {"mean_f": mean, "min_f": float(f.min()), "n_weak": weak}
+    return result, meaning, mean < statistics.WEAK_F, numbers
+
+
+def _heterogeneity(test: statistics.Heterogeneity, symbol: str, yes: str, no: str) -> _Finding:
+    result = (
+        f"{symbol} = {test.q:,.1f} on {test.df:,} df, p = {p_value(test.log10_p)}, "
+        f"I² = {test.i2:.0%}"
+    )
+    concern = test.log10_p < _SIGNIFICANT
+    return result, yes if concern else no, concern, test._asdict() | {"p": 10**test.log10_p}
+
+
+def _cochran(fit: Callable[[str], Outcome]) -> _Finding:
+    return _heterogeneity(
+        statistics.heterogeneity(_needed(fit("ivw")), 1),
+        "Q",
+        "They disagree more than chance allows, so some probably reach the outcome by another "
+        "route. BWMR and IVW widen their intervals for this, but can still be biased.",
+        "They disagree no more than chance allows. A bias that all SNPs share would not show here.",
+    )
+
+
+def _rucker(fit: Callable[[str], Outcome]) -> _Finding:
+    return _heterogeneity(
+        statistics.heterogeneity(_needed(fit("egger")), 2),
+        "Q′",
+        "They still disagree, so one common push does not explain the scatter.",
+        "Around the MR-Egger line they disagree no more than chance allows.",
+    )
+
+
+def _intercept(fit: Callable[[str], Outcome]) -> _Finding:
+    test = statistics.egger_intercept(_needed(fit("egger")))
+    concern = test.log10_p < _SIGNIFICANT
+    meaning = (
+        f"Pleiotropy seems to push the outcome {'up' if test.value > 0 else 'down'} on average, "
+        "which biases IVW and can bias BWMR. Compare them with MR-Egger and the weighted median."
+        if concern
+        else "There is no clear sign of it. This test has little power, so it is not ruled out."
+    )
+    result = f"{number(test.value)} (SE {number(test.se)}), p = {p_value(test.log10_p)}"
+    return result, meaning, concern, test._asdict() | {"p": 10**test.log10_p}
+
+
+def _dilution(effects: Effects) -> _Finding:
+    if effects.n_snps < 3:
+        raise CannotFit("needs at least 3 SNPs")
+    i2 = statistics.i2_gx(effects)
+    meaning = (
+        f"Noise in the exposure effects shrinks the MR-Egger slope by roughly {1 - i2:.0%} and "
+        "inflates its intercept. Give both less weight."
+        if i2 < 0.9
+        else "At 90% or more, noise in the exposure effects barely shrinks the MR-Egger slope."
+    )
+    return f"I²GX = {i2:.1%}", meaning, i2 < 0.9, {"i2_gx": i2}
+
+
+def _direction(effects: Effects, snps: Sequence[Instrument]) -> _Finding:
+    sizes = [snp.n_exposure for snp in snps], [snp.n_outcome for snp in snps]
+    test = statistics.steiger(effects, *sizes)
+    if test.log10_p >= _SIGNIFICANT:
+        meaning = "The SNPs explain about as much of both traits, so the direction is unclear."
+    elif test.z > 0:
+        meaning = "The SNPs explain more of the exposure than of the outcome, as they should."
+    else:
+        meaning = "The SNPs explain more of the outcome, so the effect may run the other way."
+    result = (
+        f"R² = {number(100 * test.r2_exposure)}% of the exposure and "
+        f"{number(100 * test.r2_outcome)}% of the outcome, p = {p_value(test.log10_p)}"
+    )
+    concern = test.log10_p >= _SIGNIFICANT or test.z < 0
+    meaning += " The test is only approximate for yes/no traits."
+    return result, meaning, concern, test._asdict() | {"p": 10**test.log10_p}
+
+
+def _outliers(effects: Effects, seed: int, fit: Callable[[str], Outcome]) -> _Finding:
+    outcome = fit("presso")
+    if isinstance(outcome, Estimate):
+        test = presso.GlobalTest(outcome.details["rss"], outcome.details["global_p"])
+    elif presso.PRESSO.min_snps <= effects.n_snps <= limits.SNPS_FOR_SLOW_METHODS:
+        test = presso.global_test(effects, seed)
+    else:
+        raise CannotFit(outcome)
+    numbers = test._asdict()
+    if test.p >= 0.05:
+        meaning = "The scatter around the line is within chance, so no SNP is called an outlier."
+    elif isinstance(outcome, str):
+        meaning = f"There is more scatter than chance allows, and MR-PRESSO {outcome}."
+    elif "distortion" in outcome.details:
+        numbers["distortion"] = outcome.details["distortion"]
+        meaning = (
+            f"There is more scatter than chance allows. Without "
+            f"{count(effects.n_snps - outcome.n_snps, 'outlier')}, the IVW estimate becomes "
+            f"{number(outcome.beta)} (distortion {numbers['distortion']:+.0%})."
+        )
+    else:
+        meaning = "There is more scatter than chance allows, but no single SNP is responsible."
+    p = f"p = {test.p:.2g}" if test.p else f"p < {1 / presso.DRAWS:g}"
+    return f"RSS = {test.rss:,.1f}, {p}", meaning, test.p < 0.05, numbers

@@ -1,0 +1,118 @@
+"""The record of which SNPs were dropped, and why."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bwmr_core.sumstats.scanning import Collector
+from bwmr_core.sumstats.variants import Variant
+from bwmr_core.wording import count, examples
+
+
+class Reason(NamedTuple):
+    step: str
+    text: str
+    # A fault in the file, which deserves a warning, rather than a normal step of selection.
+    is_fault: bool = False
+
+
+# The keys appear in JSON output and saved analyses, so they never change.
+REASONS = {
+    "wrong_number_of_values": Reason("Reading", "the row does not fit the header", True),
+    "not_a_number": Reason("Reading", "text or an unreadable number in a number column", True),
+    "se_not_positive": Reason("Reading", "the standard error is zero or negative", True),
+    "ratio_not_positive": Reason("Reading", "the odds or hazard ratio is zero or negative", True),
+    "no_effect": Reason("Reading", "the effect is missing", True),
+    "no_se": Reason("Reading", "the standard error is missing and cannot be derived", True),
+    "only_z": Reason("Reading", "a Z-score without the frequency or sample size to use it", True),
+    "no_p": Reason("Reading", "the p-value is missing", True),
+    "no_id": Reason("Reading", "neither an id nor a position", True),
+    "no_trait": Reason("Reading", "the row names no trait", True),
+    "mr_keep_false": Reason("Reading", "marked mr_keep = FALSE"),
+    "not_additive": Reason("Reading", "a covariate or non-additive test"),
+    "above_p_threshold": Reason("Selecting", "not significant enough"),
+    "repeated": Reason("Selecting", "a repeated id; the SNP is used once", True),
+    "repeated_conflicting": Reason("Selecting", "a repeated id with conflicting values", True),
+    "not_in_exposure": Reason("Matching", "not in the exposure file"),
+    "unusable_in_exposure": Reason("Matching", "its row in the exposure file is unusable", True),
+    "not_in_outcome": Reason("Matching", "not in the outcome file"),
+    "unusable_in_outcome": Reason("Matching", "its outcome values are unusable", True),
+    "invalid_alleles": Reason("Harmonising", "its alleles are missing or not recognised", True),
+    "allele_mismatch": Reason("Harmonising", "its alleles differ between the files"),
+    "palindromic": Reason("Harmonising", "an A/T or C/G SNP, all of which you chose to drop"),
+    "palindromic_ambiguous": Reason("Harmonising", "an A/T or C/G SNP whose strand is unclear"),
+    "same_site": Reason("Harmonising", "another allele of the same site is used"),
+    "no_position": Reason("Clumping", "no position, so it cannot be clumped"),
+    "not_in_ld_panel": Reason("Clumping", "not in the LD panel"),
+    "near_stronger_snp": Reason("Clumping", "close to a stronger SNP (clumped by distance)"),
+    "in_ld": Reason("Clumping", "in LD with a stronger SNP"),
+    "cannot_standardise": Reason("Standardising", "no frequency or sample size", True),
+    "excluded": Reason("Your exclusions", "excluded by hand"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Dropped:
+    snp: str
+    reason: str
+    detail: str = ""
+
+
+@dataclass
+class Ledger:
+    """`counts` is complete. `listed` leaves out rows that were dropped in bulk."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    listed: list[Dropped] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def drop(self, row: Variant, reason: str, detail: str = "") -> None:
+        self.counts[reason] += 1
+        self.listed.append(Dropped(row.name, reason, detail))
+
+    def add_unusable(self, collector: Collector) -> None:
+        self.counts += collector.unusable_counts
+        self.listed += (
+            Dropped(row.name, row.problem or "", place_and_detail(row))
+            for row in collector.unusable
+        )
+
+    def explain(self, reason: str) -> str:
+        shown = [entry for entry in self.listed if entry.reason == reason][:3]
+        cases = "; ".join(filter(None, (_case(entry) for entry in shown)))
+        rows = count(self.counts[reason], "row")
+        return f"{rows} dropped: {REASONS[reason].text}" + (f" (e.g. {cases})" if cases else "")
+
+    def fault_warnings(self, file_names: Mapping[str, str], default: str) -> list[str]:
+        return [
+            f"{file_names.get(reason, default)}: {self.explain(reason)}. Correct the file if these "
+            "SNPs should be used."
+            for reason in in_order(self.counts)
+            if REASONS[reason].is_fault
+        ]
+
+
+def in_order(counts: Mapping[str, int]) -> dict[str, int]:
+    return {reason: counts[reason] for reason in REASONS if counts.get(reason)}
+
+
+def place_and_detail(row: Variant) -> str:
+    return ", ".join(filter(None, [f"line {row.line:,}", row.detail]))
+
+
+def describe_fault(row: Variant) -> str:
+    return f"line {row.line:,}, {row.detail or REASONS[row.problem or ''].text}"
+
+
+def show_rows(rows: Iterable[Variant]) -> str:
+    def shown(row: Variant) -> str:
+        return f"{row.snp} ({row.chrom}:{row.pos})" if row.snp and row.chrom else row.name
+
+    return examples(map(shown, rows)) or "no rows"
+
+
+def _case(entry: Dropped) -> str:
+    if entry.detail.startswith(entry.snp):
+        return entry.detail
+    return f"{entry.snp}: {entry.detail}" if entry.detail else entry.snp

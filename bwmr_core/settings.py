@@ -1,0 +1,84 @@
+"""Everything that a user can set about an analysis, validated once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+from bwmr_core.errors import InputError, check_choice, check_range
+from bwmr_core.methods.method import FitOptions
+from bwmr_core.methods.registry import checked_methods
+
+INSTRUMENT_RULES = ("auto", "list", "select")
+PALINDROME_RULES = ("infer", "keep", "drop")
+SCALES = ("auto", "linear", "log_odds", "log_hazard")
+NAME_LENGTH = 200
+# The settings that decide which SNPs become instruments, and so need the GWAS files.
+INSTRUMENT_SETTINGS = (
+    "instruments",
+    "p_threshold",
+    "clump_kb",
+    "clump_r2",
+    "palindromes",
+    "proxies",
+    "standardise",
+    "reverse",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults are the paper's. docs/reference.md explains each field.
+
+    Names, units and scales describe the files as they are given, whatever `reverse` says.
+    """
+
+    methods: Sequence[str] | None = None
+    instruments: str = "auto"
+    p_threshold: float = 5e-8
+    clump_kb: float = 1000.0
+    clump_r2: float = 0.001
+    palindromes: str = "infer"
+    proxies: bool = False
+    standardise: bool = False
+    reverse: bool = False
+    exclude: Sequence[str] = ()
+    prior_a0: float = FitOptions.prior_a0
+    tolerance: float = FitOptions.tolerance
+    seed: int = FitOptions.seed
+    exposure_name: str = ""
+    outcome_name: str = ""
+    exposure_units: str = ""
+    outcome_units: str = ""
+    exposure_scale: str = "auto"
+    outcome_scale: str = "auto"
+
+    def __post_init__(self) -> None:
+        if self.methods is not None:
+            object.__setattr__(self, "methods", checked_methods(_as_list(self.methods)))
+        object.__setattr__(self, "exclude", tuple(dict.fromkeys(_as_list(self.exclude))))
+        check_choice("The instrument rule", self.instruments, INSTRUMENT_RULES)
+        check_choice("The palindrome rule", self.palindromes, PALINDROME_RULES)
+        check_choice("The exposure's scale", self.exposure_scale, SCALES)
+        check_choice("The outcome's scale", self.outcome_scale, SCALES)
+        check_range("The p threshold", self.p_threshold, 1e-300, 1)
+        check_range("The clumping window in kb", self.clump_kb, 0, 1_000_000)
+        check_range("The clumping r²", self.clump_r2, 0, 1)
+        fit_options(self)
+        for name in ("exposure_name", "outcome_name", "exposure_units", "outcome_units"):
+            text = getattr(self, name)
+            if not isinstance(text, str) or len(text) > NAME_LENGTH:
+                raise InputError(f"{name} must be text of at most {NAME_LENGTH} characters.")
+
+
+def fit_options(settings: Settings) -> FitOptions:
+    return FitOptions(settings.prior_a0, settings.tolerance, settings.seed)
+
+
+def changed(settings: Settings, base: Settings | None = None) -> dict[str, object]:
+    """The fields that differ from `base`, which defaults to the defaults."""
+    base = base or Settings()
+    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    return {name: value for name, value in values.items() if value != getattr(base, name)}
+
+
+def _as_list(items: Sequence[str]) -> list[str]:
+    return [items] if isinstance(items, str) else [str(item) for item in items]
