@@ -14,7 +14,13 @@ from bwmr_core.instruments.records import Instrument, Instruments, Provenance, T
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate, Outcome
-from bwmr_core.methods.registry import METHODS, MULTI_SNP_METHODS, methods_for
+from bwmr_core.methods.registry import (
+    BWMR_METHODS,
+    MAIN_METHODS,
+    METHODS,
+    MULTI_SNP_METHODS,
+    methods_for,
+)
 from bwmr_core.progress import Progress, silent
 from bwmr_core.settings import Settings, fit_options
 from bwmr_core.sumstats.variants import id_keys
@@ -110,6 +116,16 @@ class Analysis:
     @cached_property
     def lead(self) -> str | None:
         return cautions.lead_method(self.methods, self.fit)
+
+    @property
+    def main_methods(self) -> tuple[str, ...]:
+        """The methods that stand out; the others are there for comparison."""
+        return tuple(key for key in self.methods if key in MAIN_METHODS or key == self.lead)
+
+    @property
+    def weighted_by(self) -> str | None:
+        """Whose weights the plots show unless the user picks."""
+        return next((key for key in (self.lead, *BWMR_METHODS) if self.bwmr_fit(key)), None)
 
     @property
     def dropped(self) -> Mapping[str, int]:

@@ -1,5 +1,6 @@
 """Files in, an Analysis out."""
 
+from dataclasses import replace
 from os import PathLike
 
 from bwmr_core import saved
@@ -40,7 +41,7 @@ def analyse(
     first = _opened(exposure, "exposure")
     inputs = inputs_of(
         first,
-        None if outcome is None else _opened(outcome, "outcome"),
+        Choices() if outcome is None else _opened(outcome, "outcome"),
         selection=None if selection is None else _opened(selection, "selection"),
         panel=None if ld_panel is None else Panel(ld_panel),
     )
@@ -49,14 +50,16 @@ def analyse(
 
 def inputs_of(
     exposure: Sumstats,
-    outcome: Sumstats | None,
+    outcome: Sumstats | Choices,
     *,
     selection: Sumstats | None = None,
     panel: Panel | None = None,
 ) -> Inputs:
-    paired = outcome is None or is_one_table(exposure, outcome)
-    outcome = outcome or Sumstats(exposure.source, "outcome", Choices(sheet=exposure.choices.sheet))
-    return Inputs(exposure, outcome, paired, selection, panel)
+    """With no outcome file, `outcome` says how to read the outcome's half of a paired table."""
+    if isinstance(outcome, Sumstats):
+        return Inputs(exposure, outcome, is_one_table(exposure, outcome), selection, panel)
+    choices = replace(outcome, sheet=outcome.sheet or exposure.choices.sheet)
+    return Inputs(exposure, Sumstats(exposure.source, "outcome", choices), True, selection, panel)
 
 
 def run(inputs: Inputs, settings: Settings, progress: Progress = silent) -> Analysis:

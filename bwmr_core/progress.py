@@ -10,6 +10,6 @@ def silent(share: float, label: str) -> None:
     """Ignore progress."""
 
 
-def portion(progress: Progress, index: int, count: int) -> Progress:
+def portion(progress: Progress, index: float, count: float) -> Progress:
     """The progress of step `index` among `count` equal steps."""
     return lambda share, label: progress((index + share) / count, label)

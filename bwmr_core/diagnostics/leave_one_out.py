@@ -10,16 +10,22 @@ from bwmr_core.methods.method import FitOptions, Method
 from bwmr_core.progress import Progress
 
 
+def refusal(n_snps: int, method: Method) -> str:
+    if method.min_snps < n_snps <= limits.SNPS_FOR_LEAVE_ONE_OUT:
+        return ""
+    return (
+        f"Leave-one-out for {method.label} takes {method.min_snps + 1} to "
+        f"{limits.SNPS_FOR_LEAVE_ONE_OUT:,} SNPs; this analysis has {n_snps:,}."
+    )
+
+
 def leave_one_out(
     effects: Effects, method: Method, options: FitOptions, progress: Progress
 ) -> list[Outcome]:
     """True refits from the method's own starting values, a stack at a time."""
     n_snps = effects.n_snps
-    if not method.min_snps < n_snps <= limits.SNPS_FOR_LEAVE_ONE_OUT:
-        raise CannotFit(
-            f"Leave-one-out for {method.label} takes {method.min_snps + 1} to "
-            f"{limits.SNPS_FOR_LEAVE_ONE_OUT:,} SNPs; this analysis has {n_snps:,}."
-        )
+    if reason := refusal(n_snps, method):
+        raise CannotFit(reason)
     others = np.arange(n_snps - 1)
     outcomes: list[Outcome] = []
     for chunk in chunk_slices(n_snps, n_snps):

@@ -143,10 +143,10 @@ def _quick_log10_p(block: Block, file: Sumstats) -> NDArray[np.float64]:
 
 
 def candidates_by_trait(
-    file: Sumstats, threshold: float, progress: Progress, *, keep_all: bool, paired: bool = False
+    file: Sumstats, threshold: float, progress: Progress, *, keep_all: bool
 ) -> dict[str, Candidates]:
     def new() -> Candidates:
-        return Candidates(file, threshold=threshold, keep_all=keep_all, paired=paired)
+        return Candidates(file, threshold=threshold, keep_all=keep_all)
 
     return scan_traits(file, new, progress, every_trait=True)
 

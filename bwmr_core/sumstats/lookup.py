@@ -34,6 +34,12 @@ class Wanted:
         ids = frozenset(key for row in listed for key in row.keys)
         return Wanted(ids, frozenset(filter(None, (row.locus for row in listed))))
 
+    @staticmethod
+    def union(parts: Iterable["Wanted"]) -> "Wanted":
+        listed = list(parts)
+        ids = frozenset(key for part in listed for key in part.ids)
+        return Wanted(ids, frozenset(locus for part in listed for locus in part.loci))
+
     def covers(self, other: "Wanted") -> bool:
         return other.ids <= self.ids and other.loci <= self.loci
 

@@ -54,4 +54,6 @@ def blocks_by_trait(
 
 def _label(joined: str) -> str:
     name, _, study = (cell_text(part) or "" for part in joined.partition(_JOINER))
-    return f"{name} || id:{study}" if name and study and study not in name else name or study
+    if name and study and study not in name:
+        return f"{name} || id:{study}"
+    return name or study

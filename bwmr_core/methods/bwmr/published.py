@@ -3,13 +3,13 @@
 Its weights compare a density with the constant 1, so they depend on the outcome's units.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from bwmr_core.methods.bwmr.fit import BwmrFit, fit_builders
-from bwmr_core.methods.bwmr.solver import Plan, solve
-from bwmr_core.methods.bwmr.updates import PerSet, Problem, State, pose, start
+from bwmr_core.methods.bwmr.solver import MAX_ITERATIONS, Plan, solve
+from bwmr_core.methods.bwmr.updates import PerSet, Problem, State, iterate, pose, start
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions, Method
 
@@ -23,6 +23,16 @@ def set_up(effects: Effects, options: FitOptions) -> tuple[Problem, State, Plan]
         return abs((new.elbo - old.elbo) / old.elbo) >= options.tolerance
 
     return problem, state, Plan(options.prior_a0, moving)
+
+
+def history(effects: Effects, options: FitOptions) -> Iterator[State]:
+    """The state after each iteration, for teaching."""
+    problem, state, plan = set_up(effects, options)
+    for iteration in range(MAX_ITERATIONS):
+        previous, state = state, iterate(problem, state, plan.prior_a0)
+        yield state
+        if iteration and not plan.moving(previous, state):
+            return
 
 
 def _fit_stack(effects: Effects, options: FitOptions) -> list[Callable[[], BwmrFit]]:

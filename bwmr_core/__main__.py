@@ -1,0 +1,5 @@
+import sys
+
+from bwmr_core.cli import main
+
+sys.exit(main())

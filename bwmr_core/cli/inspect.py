@@ -1,0 +1,33 @@
+"""Show how a GWAS file is read."""
+
+import argparse
+
+import pandas as pd
+
+from bwmr_core.cli import options
+from bwmr_core.cli.printing import print_json, print_lines, print_table
+from bwmr_core.errors import check_range
+from bwmr_core.sumstats.file import SIDES, Sumstats
+from bwmr_core.sumstats.inspection import inspect
+from bwmr_core.sumstats.source import Source
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--rows", type=int, default=5, metavar="N", help="rows to show (5)")
+    parser.add_argument("--side", choices=SIDES, default="exposure", help="the file's role")
+    options.add_output(parser, folder=False)
+    options.add_choices(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    check_range("--rows", arguments.rows, 0, 1_000_000)
+    file = Sumstats(Source.of(arguments.file), arguments.side, options.given_choices(arguments))
+    found = inspect(file, arguments.rows)
+    if arguments.json:
+        print_json(found)
+        return
+    print_lines([f"{file.name}: {found['n_rows']:,} rows, read as {file.dialect}"])
+    print_lines((f"{role}: {header}" for role, header in file.columns.items()), "  ")
+    print_table(pd.DataFrame(found["rows"]))
+    print_lines(found["warnings"], "Warning: ")

@@ -1,0 +1,85 @@
+"""Flags that several commands share."""
+
+import argparse
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from bwmr_core.cli.parsing import comma_list
+from bwmr_core.errors import InputError
+from bwmr_core.methods.registry import METHODS
+from bwmr_core.settings import INSTRUMENT_RULES, PALINDROME_RULES, SCALES, Settings
+from bwmr_core.sumstats.mapping import Choices
+
+_SWITCH = {"action": "store_true", "default": None}
+_SETTINGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "methods": (f"any of {', '.join(METHODS)}", {"type": comma_list, "metavar": "A,B"}),
+    "instruments": ("use every row, or select by p and clump", {"choices": INSTRUMENT_RULES}),
+    "p_threshold": ("for selecting (5e-8)", {"type": float, "metavar": "P"}),
+    "clump_kb": ("clumping window (1000)", {"type": float, "metavar": "KB"}),
+    "clump_r2": ("clumping r², with --ld-panel (0.001)", {"type": float, "metavar": "R2"}),
+    "palindromes": ("A/T and C/G SNPs (infer)", {"choices": PALINDROME_RULES}),
+    "standardise": ("put both traits in standard deviations", _SWITCH),
+    "prior_a0": ("BWMR's prior on the share of valid SNPs (100)", {"type": float, "metavar": "A"}),
+    "tolerance": ("published BWMR's stopping rule (1e-6)", {"type": float, "metavar": "T"}),
+    "seed": ("for everything random (1)", {"type": int, "metavar": "N"}),
+    "proxies": ("use panel proxies for listed SNPs that the outcome lacks", _SWITCH),
+    "reverse": ("swap exposure and outcome, and select instruments afresh", _SWITCH),
+    "exclude": ("SNPs to leave out", {"type": comma_list, "metavar": "SNP,SNP"}),
+}
+for _side in ("exposure", "outcome"):
+    _SETTINGS[f"{_side}_name"] = (f"the {_side}'s name", {"metavar": "TEXT"})
+    _SETTINGS[f"{_side}_units"] = (f"the {_side}'s units", {"metavar": "TEXT"})
+    _SETTINGS[f"{_side}_scale"] = ("log_odds for a yes/no trait's log odds", {"choices": SCALES})
+ALL_SETTINGS = tuple(_SETTINGS)
+SCREEN_SETTINGS = ALL_SETTINGS[: ALL_SETTINGS.index("proxies")]
+
+
+def add_settings(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+    for name in names:
+        text, options = _SETTINGS[name]
+        parser.add_argument("--" + name.replace("_", "-"), help=text, **options)
+
+
+def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(Settings)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def add_output(parser: argparse.ArgumentParser, *, folder: bool) -> None:
+    parser.add_argument("--json", action="store_true", help="print strict JSON")
+    if folder:
+        parser.add_argument("--out", type=Path, metavar="DIR", help="write the files here")
+        parser.add_argument("--overwrite", action="store_true", help="replace files in DIR")
+
+
+def add_panel(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--ld-panel", metavar="PREFIX", help="PLINK .bed/.bim/.fam files")
+
+
+def add_choices(parser: argparse.ArgumentParser, side: str = "") -> None:
+    group = parser.add_argument_group(f"reading the {side} file".replace("  ", " "))
+    start = f"--{side}-" if side else "--"
+    group.add_argument(
+        f"{start}column",
+        action="append",
+        default=[],
+        metavar="ROLE=HEADER",
+        help="correct a column, e.g. beta=Effect; may be repeated",
+    )
+    group.add_argument(f"{start}swap-alleles", action="store_true", help="swap the two alleles")
+    group.add_argument(f"{start}sheet", metavar="NAME", help="a sheet, or a file in a zip")
+    group.add_argument(f"{start}study", metavar="NAME", help="a VCF study, or a population")
+    group.add_argument(f"{start}trait", metavar="NAME", help="a trait or gene of a long table")
+    group.add_argument(f"{start}sample-size", type=float, metavar="N", help="if the file has none")
+
+
+def given_choices(arguments: argparse.Namespace, side: str = "") -> Choices:
+    def given(name: str) -> Any:
+        return getattr(arguments, f"{side}_{name}" if side else name)
+
+    if bad := [pair for pair in given("column") if "=" not in pair]:
+        raise InputError(f"A column is chosen as ROLE=HEADER, such as beta=Effect, not '{bad[0]}'.")
+    columns = dict(pair.split("=", 1) for pair in given("column"))
+    return Choices(columns, *map(given, ("swap_alleles", "sheet", "study", "trait", "sample_size")))

@@ -1,0 +1,81 @@
+"""Analyse one exposure and one outcome. A single file is a paired table or a saved analysis."""
+
+import argparse
+from dataclasses import replace
+
+from bwmr_core import saved, summary, tables
+from bwmr_core.analysis import Analysis
+from bwmr_core.cli import options
+from bwmr_core.cli.printing import print_json, print_lines, print_table
+from bwmr_core.errors import ChoiceNeeded, InputError
+from bwmr_core.export import check_folder, write_folder
+from bwmr_core.instruments.panel import Panel
+from bwmr_core.pipeline import inputs_of, run
+from bwmr_core.report.files import REPORT_FILES, report_files
+from bwmr_core.settings import Settings
+from bwmr_core.sumstats.file import SIDES, Sumstats
+from bwmr_core.sumstats.mapping import Choices
+from bwmr_core.sumstats.source import Source
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("exposure", metavar="EXPOSURE")
+    parser.add_argument("outcome", metavar="OUTCOME", nargs="?")
+    options.add_output(parser, folder=True)
+    parser.add_argument("--selection", metavar="FILE", help="a third GWAS, only to select SNPs")
+    options.add_panel(parser)
+    options.add_settings(parser, options.ALL_SETTINGS)
+    for side in SIDES:
+        options.add_choices(parser, side)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    if arguments.out:
+        check_folder(arguments.out, REPORT_FILES, overwrite=arguments.overwrite)
+    try:
+        analysis = _analysis(arguments)
+    except ChoiceNeeded as error:
+        raise InputError(f"{error} Name it with --{error.side}-{error.question.field}.") from None
+    if arguments.out:
+        write_folder(arguments.out, report_files(analysis), overwrite=arguments.overwrite)
+    if arguments.json:
+        print_json(analysis.to_dict())
+        return
+    print_lines(
+        [summary.verdict(analysis), summary.headline_numbers(analysis), summary.proviso(analysis)]
+    )
+    print_table(tables.estimates_for_reading(analysis, analysis.methods))
+    print_lines(
+        [*tables.skipped_sentences(analysis, analysis.methods), summary.selection_text(analysis)]
+    )
+    print_table(tables.flow(analysis))
+    print_lines(analysis.warnings, "Warning: ")
+    if arguments.out:
+        print_lines([f"Wrote {', '.join(REPORT_FILES)} to {arguments.out}."])
+
+
+def _analysis(arguments: argparse.Namespace) -> Analysis:
+    given, first = options.given_settings(arguments), Source.of(arguments.exposure)
+    choices = {side: options.given_choices(arguments, side) for side in SIDES}
+    if saved.is_saved_analysis(first):
+        extras = (arguments.outcome, arguments.selection, arguments.ld_panel)
+        if any(extras) or any(chosen != Choices() for chosen in choices.values()):
+            raise InputError(
+                f"{first.name} looks like a saved analysis, "
+                "which takes no other files or column choices."
+            )
+        analysis = saved.load(first)
+        return saved.with_settings(analysis, replace(analysis.settings, **given))
+    settings = Settings(**given)
+
+    def opened(side: str) -> Sumstats | None:
+        path = getattr(arguments, side)
+        return None if path is None else Sumstats(Source.of(path), side, choices[side])
+
+    inputs = inputs_of(
+        Sumstats(first, "exposure", choices["exposure"]),
+        opened("outcome") or choices["outcome"],
+        selection=opened("selection"),
+        panel=Panel(arguments.ld_panel) if arguments.ld_panel else None,
+    )
+    return run(inputs, settings)

@@ -1,0 +1,60 @@
+"""Analyse every exposure against every outcome, with corrections for multiple testing."""
+
+import argparse
+
+from bwmr_core.cli import options
+from bwmr_core.cli.printing import print_json, print_lines, print_table, terminal_progress
+from bwmr_core.export import check_folder, write_folder
+from bwmr_core.instruments.panel import Panel
+from bwmr_core.screen.run import run_screen
+from bwmr_core.screen.views import SCREEN_FILES, discoveries, strongest
+from bwmr_core.settings import Settings
+from bwmr_core.sumstats.source import Source
+from bwmr_core.wording import count
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for side in ("exposures", "outcomes"):
+        parser.add_argument(f"--{side}", nargs="+", required=True, metavar="FILE")
+    parser.add_argument("--both-directions", action="store_true", help="also outcomes on exposures")
+    parser.add_argument(
+        "--selection",
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="a GWAS only to select SNPs: one for all exposures, or one for each",
+    )
+    options.add_output(parser, folder=True)
+    options.add_panel(parser)
+    options.add_settings(parser, options.SCREEN_SETTINGS)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    if arguments.out:
+        check_folder(arguments.out, SCREEN_FILES, overwrite=arguments.overwrite)
+    with terminal_progress() as progress:
+        screen = run_screen(
+            [Source.of(path) for path in arguments.exposures],
+            [Source.of(path) for path in arguments.outcomes],
+            Settings(**options.given_settings(arguments)),
+            both_directions=arguments.both_directions,
+            selections=[Source.of(path) for path in arguments.selection],
+            panel=Panel(arguments.ld_panel) if arguments.ld_panel else None,
+            progress=progress,
+        )
+    if arguments.out:
+        files = {name: build(screen) for name, build in SCREEN_FILES.items()}
+        write_folder(arguments.out, files, overwrite=arguments.overwrite)
+    if arguments.json:
+        print_json(screen.to_dict())
+        return
+    failed = [pair.reason for pair in screen.pairs if pair.reason]
+    print_lines(
+        [f"{count(len(screen.pairs), 'pair')}, of which {len(failed):,} could not be analysed."]
+    )
+    print_table(discoveries(screen))
+    print_table(strongest(screen, 20))
+    print_lines(list(dict.fromkeys(failed))[:20], "Not analysed: ")
+    print_lines(screen.warnings, "Warning: ")
+    if warned := sum(bool(pair.warnings) for pair in screen.pairs):
+        print_lines([f"Warnings on {count(warned, 'pair')}: see --json or --out."])

@@ -1,0 +1,43 @@
+"""Repeat a simulated study many times, and show how each method behaves."""
+
+import argparse
+
+from bwmr_core.cli import options
+from bwmr_core.cli.printing import print_json, print_lines, print_table, terminal_progress
+from bwmr_core.methods.registry import MAIN_METHODS
+from bwmr_core.simulation.repeat import repeat
+from bwmr_core.simulation.scenario import PARAMETERS, SCENARIOS, scenario
+from bwmr_core.simulation.views import performance_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scenario", required=True, choices=SCENARIOS)
+    parser.add_argument("--replicates", type=int, default=500, metavar="N", help="studies (500)")
+    options.add_settings(parser, ["methods", "seed"])
+    parser.set_defaults(methods=MAIN_METHODS, seed=1)
+    options.add_output(parser, folder=False)
+    for name, parameter in PARAMETERS.items():
+        kind = str if parameter.options else type(parameter.step)
+        flag = "--" + name.replace("_", "-")
+        parser.add_argument(flag, type=kind, choices=parameter.options, help=parameter.label)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    given = {name: getattr(arguments, name) for name in PARAMETERS}
+    chosen = scenario(arguments.scenario, **{k: v for k, v in given.items() if v is not None})
+    with terminal_progress() as progress:
+        results = repeat(
+            chosen, arguments.replicates, arguments.methods, seed=arguments.seed, progress=progress
+        )
+    settings = {
+        name: getattr(chosen, name)
+        for name, parameter in PARAMETERS.items()
+        if chosen.name in parameter.scenarios
+    } | {"replicates": arguments.replicates, "seed": arguments.seed}
+    if arguments.json:
+        methods = {key: result.as_numbers() for key, result in results.items()}
+        print_json({"scenario": chosen.name, **settings, "methods": methods})
+        return
+    print_lines([SCENARIOS[chosen.name], ", ".join(f"{k} {v}" for k, v in settings.items())])
+    print_table(performance_table(results))
+    print_lines(["± is one Monte Carlo standard error."])

@@ -1,0 +1,1 @@
+"""Plotly figures. They compute nothing but layout, and suit light and dark pages."""

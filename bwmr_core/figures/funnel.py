@@ -1,0 +1,55 @@
+"""Each SNP's own estimate against its precision. Lopsidedness hints at directional pleiotropy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from bwmr_core.analysis import Analysis
+from bwmr_core.distributions import Z_95
+from bwmr_core.figures import style
+from bwmr_core.figures.points import COLOUR_AXIS, Points
+from bwmr_core.figures.scatter import slopes
+from bwmr_core.methods.effects import Effects, Floats
+from bwmr_core.summary import effect_title
+
+
+def ratios_and_errors(effects: Effects) -> tuple[Floats, Floats]:
+    """NaN where a SNP has no ratio."""
+    x = np.where(np.abs(effects.x) > 1e-100, effects.x, np.nan)
+    return effects.y / x, effects.sy / np.abs(x)
+
+
+def ratio_range(ratio: Floats, error: Floats, *include: float) -> list[float]:
+    """An axis range that a few all-but-useless SNPs cannot stretch."""
+    known = np.isfinite(ratio)
+    usable = error <= 6 * np.quantile(error[known], 0.25) if known.any() else known
+    shown = ratio[known & usable].tolist()
+    low, high = min([*shown, *include]), max([*shown, *include])
+    margin = 0.1 * (high - low) or 1.0
+    return [float(low - margin), float(high + margin)]
+
+
+def funnel(analysis: Analysis, points: Points, methods: Sequence[str]) -> go.Figure:
+    ratio, error = ratios_and_errors(points.effects)
+    precision = 1 / error
+    top = 1.08 * float(np.nan_to_num(precision).max()) or 1.0
+    lines = slopes(analysis, methods)
+    traces = [style.line([item.slope] * 2, [0, top], *item[:3]) for item in lines]
+    if lead := analysis.estimate(analysis.lead):
+        heights = np.geomspace(top / 200, top, 60)
+        x = np.r_[lead.beta - Z_95 / heights, np.nan, lead.beta + Z_95 / heights]
+        y = np.r_[heights, np.nan, heights]
+        traces.append(
+            style.line(x.tolist(), y.tolist(), "95% expected by chance", style.FAINT, "dot")
+        )
+    traces += points.markers(ratio, precision, "estimate %{x:.3g}<br>precision %{y:.3g}")
+    return style.figure(
+        traces,
+        f"{effect_title(analysis)}, from each SNP",
+        "Precision (1 / standard error)",
+        height=500,
+        coloraxis=COLOUR_AXIS,
+        xaxis={"range": ratio_range(ratio, error, 0, *(item.slope for item in lines))},
+        yaxis={"range": [0, top]},
+    )

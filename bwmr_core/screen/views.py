@@ -1,0 +1,48 @@
+"""A screen as tables and files."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from bwmr_core.export import csv_bytes
+from bwmr_core.methods.registry import METHODS
+from bwmr_core.screen.results import LEVEL, Screen
+from bwmr_core.wording import number, p_value
+
+_THRESHOLDS = {"p < 0.05": "p", "FDR 5%": "q_fdr", "Bonferroni 5%": "p_bonferroni"}
+
+
+def discoveries(screen: Screen) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"Method": METHODS[method].label, "Pairs": len(part)}
+        | {title: int((part[name] < LEVEL).sum()) for title, name in _THRESHOLDS.items()}
+        for method, part in screen.table.groupby("method", sort=False)
+    )
+
+
+def strongest(screen: Screen, most: int) -> pd.DataFrame:
+    """The pairs with the smallest p under the first method."""
+    rows = screen.table[screen.table["method"] == screen.methods[0]].nsmallest(most, "log10_p")
+    return pd.DataFrame(
+        {"Exposure": row.exposure, "Outcome": row.outcome, "SNPs": row.n_snps}
+        | {METHODS[row.method].label: number(row.beta), "SE": number(row.se)}
+        | {"p": p_value(row.log10_p), "Bonferroni": "yes" if row.p_bonferroni < LEVEL else "no"}
+        for row in rows.itertuples()
+    )
+
+
+def not_analysed(screen: Screen) -> pd.DataFrame:
+    """Pairs with no estimate, and methods that had no answer for a pair."""
+    rows = [
+        (pair.exposure.name, pair.outcome.name, pair.n_snps, method, reason)
+        for pair in screen.pairs
+        for method, reason in ({"all": pair.reason} if pair.reason else pair.skipped).items()
+    ]
+    return pd.DataFrame(rows, columns=["exposure", "outcome", "n_snps", "method", "reason"])
+
+
+SCREEN_FILES: dict[str, Callable[[Screen], bytes]] = {
+    "screen.csv": lambda screen: csv_bytes(screen.table.drop(columns="pair")),
+    "not_analysed.csv": lambda screen: csv_bytes(not_analysed(screen)),
+    "warnings.csv": lambda screen: csv_bytes(pd.DataFrame({"warning": screen.warnings})),
+}

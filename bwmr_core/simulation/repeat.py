@@ -1,0 +1,111 @@
+"""Drawing a study, and repeating it many times to see how each method behaves."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bwmr_core.errors import InputError, check_range
+from bwmr_core.methods.effects import Floats
+from bwmr_core.methods.estimate import Estimate, Outcome
+from bwmr_core.methods.method import FitOptions
+from bwmr_core.methods.registry import METHODS, checked_methods
+from bwmr_core.progress import Progress, silent
+from bwmr_core.simulation.individual_level import draw_individuals
+from bwmr_core.simulation.scenario import INDIVIDUAL, Scenario
+from bwmr_core.simulation.study import Study
+from bwmr_core.simulation.summary_level import draw_case, draw_gwas
+
+MOST_REPLICATES = 100_000
+# Rough seconds of work that one request may ask for.
+PAGE_BUDGET = 60
+COMMAND_BUDGET = 3_600
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """One method over the replicates in which it gave an answer."""
+
+    truth: float
+    estimates: Floats
+    log10_p: Floats
+    covered: Floats
+    failed: int
+
+    def as_numbers(self) -> dict[str, float | None]:
+        """Each `…_error` is a Monte Carlo standard error."""
+        numbers: dict[str, float | None] = {"answered": len(self.estimates), "failed": self.failed}
+        for name, values in (
+            ("rejection_rate", (self.log10_p < math.log10(0.05)).astype(float)),
+            ("mean_estimate", self.estimates),
+            ("coverage", self.covered),
+        ):
+            numbers[name] = float(values.mean()) if len(values) else None
+            numbers[f"{name}_error"] = (
+                float(values.std() / len(values) ** 0.5) if len(values) else None
+            )
+        squared = (self.estimates - self.truth) ** 2
+        numbers["sd_estimate"] = float(self.estimates.std()) if len(squared) else None
+        numbers["rmse"] = math.sqrt(squared.mean()) if len(squared) else None
+        return numbers
+
+
+def draw(scenario: Scenario, random: np.random.Generator) -> Study:
+    if scenario.name in INDIVIDUAL:
+        return draw_individuals(scenario, random)
+    return (draw_gwas if scenario.name == "gwas" else draw_case)(scenario, random)
+
+
+def seconds_per_replicate(scenario: Scenario, methods: Sequence[str]) -> float:
+    """A rough forecast, which sets the limit on replicates and the size of a batch."""
+    is_individual = scenario.name in INDIVIDUAL
+    n_snps = scenario.sample_size / 100 if is_individual else scenario.n_snps
+    drawing = scenario.sample_size * 1e-4 if scenario.level == "genotypes" else 1e-3 * is_individual
+    per_snp = sum(5e-6 if METHODS[key].fit_stack else 3e-4 for key in methods)
+    return drawing + per_snp * (n_snps + 20)
+
+
+def most_replicates(scenario: Scenario, methods: Sequence[str], budget: float) -> int:
+    return max(1, min(MOST_REPLICATES, int(budget / seconds_per_replicate(scenario, methods))))
+
+
+def repeat(
+    scenario: Scenario,
+    replicates: int,
+    methods: Sequence[str],
+    *,
+    seed: int = 1,
+    budget: float = COMMAND_BUDGET,
+    progress: Progress = silent,
+) -> dict[str, Performance]:
+    methods, options = checked_methods(methods), FitOptions(seed=seed)
+    check_range("The number of replicates", replicates, 1, MOST_REPLICATES, whole=True)
+    if replicates > (most := most_replicates(scenario, methods, budget)):
+        raise InputError(
+            f"With these settings the limit is {most:,} replicates. Ask for fewer, or choose fewer "
+            "SNPs or faster methods."
+        )
+    random = np.random.default_rng(seed)
+    batch = most_replicates(scenario, methods, budget=0.5)
+    rows: dict[str, list[tuple[float, float, bool]]] = {key: [] for key in methods}
+    for done in range(0, replicates, batch):
+        progress(done / replicates, f"Study {done + 1:,} of {replicates:,}")
+        sets = [draw(scenario, random).effects for _ in range(min(batch, replicates - done))]
+        for key in methods:
+            rows[key] += _scores(METHODS[key].run_many(sets, options), scenario.beta)
+    results = {}
+    for key, scores in rows.items():
+        estimates, log10_p, covered = np.array(scores, dtype=float).reshape(-1, 3).T
+        results[key] = Performance(
+            scenario.beta, estimates, log10_p, covered, replicates - len(scores)
+        )
+    return results
+
+
+def _scores(outcomes: Sequence[Outcome], truth: float) -> list[tuple[float, float, bool]]:
+    return [
+        (fit.beta, fit.log10_p, fit.ci_low <= truth <= fit.ci_high)
+        for fit in outcomes
+        if isinstance(fit, Estimate)
+    ]

@@ -1,0 +1,56 @@
+"""A whole file's reading in brief, for `bwmr inspect`."""
+
+from typing import Any
+
+from bwmr_core import limits
+from bwmr_core.errors import ChoiceNeeded, InputError, Question
+from bwmr_core.progress import silent
+from bwmr_core.sumstats.checks import sample_rows
+from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.traits import answers_to, label_rows
+from bwmr_core.wording import count, examples
+
+
+def inspect(file: Sumstats, rows: int) -> dict[str, Any]:
+    """Reads to the end, so that a cut-off download is noticed."""
+    if file.effect_column is None:
+        file.require_ready()
+    total = ragged = 0
+    labels: dict[str, None] = {}
+    for block in file.blocks(silent):
+        total, ragged = total + len(block), ragged + len(block.ragged)
+        if len(labels) <= limits.TRAITS_PER_FILE:
+            labels |= dict.fromkeys(filter(None, label_rows(block, file.columns)))
+    traits = Question("trait", "trait", tuple(labels), file.choices.trait)
+    if traits.chosen and not any(answers_to(label, traits.chosen) for label in labels):
+        raise ChoiceNeeded(file.name, file.side, traits)
+    warnings = list(file.warnings)
+    warnings += (
+        str(ChoiceNeeded(file.name, file.side, question))
+        for question in (*file.table.questions, traits)
+        if question.chosen is None and len(question.options) > 1
+    )
+    if missing := file.missing(paired=_is_paired(file)):
+        warnings.append(
+            f"{file.name} cannot be used for MR as it is. It lacks {'; '.join(missing)}."
+        )
+    if ragged:
+        warnings.append(f"{file.name}: {count(ragged, 'row')} with the wrong number of values.")
+    sample = sample_rows(file.table.sample, file.mapping)
+    if faults := [f"{row.name} ({row.detail})" for row in sample if row.detail]:
+        warnings.append(f"{file.name}: some rows are unusable, such as {examples(faults[:3])}.")
+    return {
+        "dialect": file.dialect,
+        "columns": file.columns,
+        "warnings": warnings,
+        "n_rows": total,
+        "rows": file.rows(rows),
+    }
+
+
+def _is_paired(file: Sumstats) -> bool:
+    try:
+        other = Sumstats(file.source, "exposure" if file.side == "outcome" else "outcome")
+    except InputError:
+        return False
+    return other.effect_column not in (None, file.effect_column) and not file.choices.columns
