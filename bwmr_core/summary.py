@@ -74,7 +74,8 @@ def headline_numbers(analysis: Analysis) -> str:
     text = (
         f"{METHODS[analysis.lead].label} estimates a change of {number(fit.beta)} "
         f"{unit(outcome) or 'units'} in {outcome.name} per {unit(exposure) or 'unit'} of "
-        f"{exposure.name} (95% interval {interval(fit.ci_low, fit.ci_high)}, "
+        f"{exposure.name} (SE {number(fit.se, 2)}, "
+        f"95% interval {interval(fit.ci_low, fit.ci_high)}, "
         f"p = {p_value(fit.log10_p)}, {count(fit.n_snps, 'SNP')})."
     )
     if name := ratio_name(analysis):

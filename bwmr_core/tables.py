@@ -118,7 +118,11 @@ def outlier_calls(analysis: Analysis) -> pd.DataFrame:
 def flow(analysis: Analysis) -> pd.DataFrame:
     """From the rows of the file to the SNPs of the fit."""
     left = analysis.n_snps + sum(analysis.dropped.values())
-    rows = [("Start", "rows in the file that supplies the instruments", "", f"{left:,}")]
+    names: dict[str, str] = {file.role: file.name for file in analysis.provenance.files}
+    first = (
+        names["outcome"] if analysis.settings.reverse else names.get("selection", names["exposure"])
+    )
+    rows = [("Start", f"rows in {first}", "", f"{left:,}")]
     for key, dropped in in_order(analysis.dropped).items():
         left -= dropped
         rows.append((REASONS[key].step, REASONS[key].text, f"{dropped:,}", f"{left:,}"))

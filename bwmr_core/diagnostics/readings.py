@@ -111,16 +111,13 @@ def _strength(effects: Effects) -> _Finding:
         meaning = f"Strong on average, with {count(weak, 'weak SNP')} (F below 10)."
     else:
         meaning = "Every SNP has F of at least 10, so bias from weak instruments should be small."
-    result = f"mean F = {number(mean)}, smallest {number(float(f.min()))}"
+    result = f"mean {number(mean)}, smallest {number(float(f.min()))}"
     numbers = {"mean_f": mean, "min_f": float(f.min()), "n_weak": weak}
     return result, meaning, mean < statistics.WEAK_F, numbers
 
 
-def _heterogeneity(test: statistics.Heterogeneity, symbol: str, yes: str, no: str) -> _Finding:
-    result = (
-        f"{symbol} = {test.q:,.1f} on {test.df:,} df, p = {p_value(test.log10_p)}, "
-        f"I² = {test.i2:.0%}"
-    )
+def _heterogeneity(test: statistics.Heterogeneity, yes: str, no: str) -> _Finding:
+    result = f"{test.q:,.1f} on {test.df:,} df, p = {p_value(test.log10_p)}, I² = {test.i2:.0%}"
     concern = test.log10_p < _SIGNIFICANT
     return result, yes if concern else no, concern, test._asdict() | {"p": 10**test.log10_p}
 
@@ -128,7 +125,6 @@ def _heterogeneity(test: statistics.Heterogeneity, symbol: str, yes: str, no: st
 def _cochran(fit: Callable[[str], Outcome]) -> _Finding:
     return _heterogeneity(
         statistics.heterogeneity(_needed(fit("ivw")), 1),
-        "Q",
         "They disagree more than chance allows, so some probably reach the outcome by another "
         "route. BWMR and IVW widen their intervals for this, but can still be biased.",
         "They disagree no more than chance allows. A bias that all SNPs share would not show here.",
@@ -138,7 +134,6 @@ def _cochran(fit: Callable[[str], Outcome]) -> _Finding:
 def _rucker(fit: Callable[[str], Outcome]) -> _Finding:
     return _heterogeneity(
         statistics.heterogeneity(_needed(fit("egger")), 2),
-        "Q′",
         "They still disagree, so one common push does not explain the scatter.",
         "Around the MR-Egger line they disagree no more than chance allows.",
     )
@@ -167,7 +162,7 @@ def _dilution(effects: Effects) -> _Finding:
         if i2 < 0.9
         else "At 90% or more, noise in the exposure effects barely shrinks the MR-Egger slope."
     )
-    return f"I²GX = {i2:.1%}", meaning, i2 < 0.9, {"i2_gx": i2}
+    return f"{i2:.1%}", meaning, i2 < 0.9, {"i2_gx": i2}
 
 
 def _direction(effects: Effects, snps: Sequence[Instrument]) -> _Finding:

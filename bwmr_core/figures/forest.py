@@ -45,7 +45,8 @@ def forest(rows: Sequence[Row], x_title: str) -> go.Figure:
         traces,
         x_title,
         "",
-        height=110 + 30 * len(rows),
+        height=125 + 30 * len(rows),
+        title_width=36,
         shapes=[style.rule("x", 0)],
         xaxis={"rangemode": "tozero"},
         yaxis={

@@ -19,6 +19,15 @@ _PLACES = {
     "middle right": (1, 0),
     "middle left": (-1, 0),
 }
+# A trace coloured by weight would show black in the legend.
+_OUTLIER_KEY: Trace = {
+    "type": "scatter",
+    "mode": "markers",
+    "x": [None],
+    "y": [None],
+    "name": "Outlier",
+    "marker": {"symbol": "diamond", "size": 10, "color": WEIGHT_COLOURS[0][1]},
+}
 COLOUR_AXIS = {
     "cmin": 0,
     "cmax": 1,
@@ -63,12 +72,12 @@ class Points:
         """Each marker's `customdata` is its SNP's position. Non-finite places are left out."""
         shown = np.isfinite(x) & np.isfinite(y)
         traces = [
-            self._group(x, y, shown & ~self.outliers, hover, "circle", ""),
-            self._group(
-                x, y, shown & self.outliers, hover, "diamond", "Outlier (weight below 0.5)"
-            ),
+            self._group(x, y, shown & ~self.outliers, hover, "circle"),
+            self._group(x, y, shown & self.outliers, hover, "diamond"),
             self.rings(x, y, shown & self.is_selected, "Selected", HIGHLIGHT, "circle-open"),
         ]
+        if self.outliers.any():
+            traces.append(_OUTLIER_KEY)
         if labelled and self.weights is not None:
             traces.append(self._labels(x, y, shown, self.weights))
         return [trace for trace in traces if len(trace["x"])]
@@ -88,9 +97,7 @@ class Points:
             "showlegend": True,
         }
 
-    def _group(
-        self, x: Floats, y: Floats, where: Flags, hover: str, symbol: str, name: str
-    ) -> Trace:
+    def _group(self, x: Floats, y: Floats, where: Flags, hover: str, symbol: str) -> Trace:
         positions = np.flatnonzero(where).tolist()
         colour: Trace = {"color": ACCENT}
         if self.weights is not None:
@@ -101,12 +108,11 @@ class Points:
             "mode": "markers",
             "x": x[where],
             "y": y[where],
-            "name": name,
-            "showlegend": bool(name),
+            "showlegend": False,
             "customdata": positions,
             "hovertext": [safe(self.ids[position]) for position in positions],
             "hovertemplate": f"<b>%{{hovertext}}</b><br>{hover}<extra></extra>",
-            "marker": {"symbol": symbol, "size": self.size + 2 * bool(name)} | colour,
+            "marker": {"symbol": symbol, "size": self.size + 2 * (symbol == "diamond")} | colour,
             "unselected": {"marker": {"opacity": 1}},
         }
 

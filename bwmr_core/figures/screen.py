@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 from bwmr_core.figures import style
 from bwmr_core.figures.forest import Row, forest
 from bwmr_core.methods.registry import METHODS
-from bwmr_core.screen.results import LEVEL
-from bwmr_core.wording import shorten
+from bwmr_core.screen.results import LEVEL, Screen
+from bwmr_core.wording import p_value, shorten
 
 MOST_IN_FOREST = 40
 _COLOUR_LIMIT = 10
@@ -16,10 +16,12 @@ _MOST_NAMES = 60
 _DIVERGING = [[0, "#2166AC"], [0.3, "#92C5DE"], [0.5, "#ececec"], [0.7, "#F4A582"], [1, "#C2410C"]]
 
 
-def heatmap(rows: pd.DataFrame, exposures: list[str], outcomes: list[str]) -> go.Figure:
+def heatmap(screen: Screen, rows: pd.DataFrame) -> go.Figure:
     """Each cell's `customdata` is its pair's position. Pairs with no estimate stay blank."""
-    x = pd.Index(outcomes).get_indexer(rows["outcome"])
-    y = pd.Index(exposures).get_indexer(rows["exposure"])
+    across, outcomes = pd.factorize(pd.Series([pair.outcome.name for pair in screen.pairs]))
+    down, exposures = pd.factorize(pd.Series([pair.exposure.name for pair in screen.pairs]))
+    positions = rows["pair"].to_numpy(dtype=int)
+    x, y = across[positions], down[positions]
     grid = np.full((len(exposures), len(outcomes)), np.nan)
     grid[y, x] = -np.sign(rows["beta"]) * rows["log10_p"]
     cell = max(6, min(38, 1000 // len(exposures)))
@@ -43,31 +45,34 @@ def heatmap(rows: pd.DataFrame, exposures: list[str], outcomes: list[str]) -> go
     strict = (rows["p_bonferroni"] < LEVEL).to_numpy()
     loose = (rows["q_fdr"] < LEVEL).to_numpy() & ~strict
     up = (rows["beta"] > 0).to_numpy()
-    for name, where, ending in (("Bonferroni", strict, ""), ("FDR only", loose, "-open")):
+    for name, where, fill, edge in (
+        ("Bonferroni", strict, "#111", "white"),
+        ("FDR only", loose, "white", "#111"),
+    ):
         for word, direction, symbol in (("raises", up, "up"), ("lowers", ~up, "down")):
-            marker = {
-                "symbol": f"triangle-{symbol}{ending}",
-                "size": min(13, cell),
-                "color": "#111",
-            }
-            marker["line"] = {"width": 1, "color": "#111" if ending else "white"}
+            marker = {"symbol": f"triangle-{symbol}", "size": min(13, cell), "color": fill}
             traces.append(
-                {"type": "scatter", "mode": "markers", "name": f"{name}: {word}", "marker": marker}
-                | {"x": x[where & direction], "y": y[where & direction], "hoverinfo": "skip"}
+                {"type": "scatter", "mode": "markers", "name": f"{name}: {word}"}
+                | {"marker": marker | {"line": {"width": 1, "color": edge}}, "hoverinfo": "skip"}
+                | {"x": x[where & direction], "y": y[where & direction]}
             )
+    found = {
+        row.pair: f"estimate {row.beta:.3g}, p = {p_value(row.log10_p)}, {row.n_snps} SNPs"
+        for row in rows.itertuples()
+    }
     # A heatmap's cells cannot be selected, so unseen markers over them take the clicks.
     traces.append(
         {
             "type": "scatter",
             "mode": "markers",
-            "x": x,
-            "y": y,
-            "marker": {"symbol": "square", "size": cell, "opacity": 0},
-            "customdata": rows["pair"].tolist(),
+            "x": across,
+            "y": down,
+            "marker": {"size": 2, "opacity": 0},
+            "customdata": list(range(len(screen.pairs))),
             "hovertext": [
-                f"{style.safe(row.exposure)} → {style.safe(row.outcome)}<br>"
-                f"estimate {row.beta:.3g}, −log10 p {-row.log10_p:.1f}, {row.n_snps} SNPs"
-                for row in rows.itertuples()
+                f"{style.safe(pair.exposure.name)} → {style.safe(pair.outcome.name)}<br>"
+                + found.get(position, "no estimate")
+                for position, pair in enumerate(screen.pairs)
             ],
             "hoverinfo": "text",
             "showlegend": False,
@@ -78,12 +83,13 @@ def heatmap(rows: pd.DataFrame, exposures: list[str], outcomes: list[str]) -> go
         "Outcome",
         "Exposure",
         height=260 + cell * len(exposures),
+        hoverdistance=-1,
         xaxis=_named_axis(outcomes) | {"range": [-0.5, len(outcomes) - 0.5], "tickangle": -35},
         yaxis=_named_axis(exposures) | {"range": [len(exposures) - 0.5, -0.5]},
     )
 
 
-def _named_axis(names: list[str]) -> style.Trace:
+def _named_axis(names: pd.Index) -> style.Trace:
     shown = range(0, len(names), -(-len(names) // _MOST_NAMES))
     ticks = [style.safe(names[at], 28) for at in shown]
     return {"tickvals": list(shown), "ticktext": ticks, "showgrid": False}

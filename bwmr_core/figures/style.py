@@ -23,6 +23,7 @@ _MOST_SVG_POINTS = 6_000
 _AXIS = {"automargin": True, "zeroline": False, "title": {"standoff": 10}}
 _PAPER_AXIS = {"showline": True, "linecolor": "#222", "ticks": "outside", "showgrid": False}
 PAPER_WIDTH = 680
+PNG_SCALE = 4
 
 
 def safe(text: str, length: int = 60) -> str:
@@ -50,11 +51,14 @@ def figure(
             "yref": "container",
             "y": 0,
             "yanchor": "bottom",
-            "x": 0,
-            "itemwidth": 40,
+            "xref": "container",
+            "x": 0.02,
+            "itemwidth": 36,
         },
-        "xaxis": _AXIS | {"title": {"text": wrapped(x_title, 64)}} | layout.pop("xaxis", {}),
-        "yaxis": _AXIS | {"title": {"text": wrapped(y_title, 46)}} | layout.pop("yaxis", {}),
+        "xaxis": _AXIS
+        | {"title": {"text": wrapped(x_title, layout.pop("title_width", 56))}}
+        | layout.pop("xaxis", {}),
+        "yaxis": _AXIS | {"title": {"text": wrapped(y_title, 44)}} | layout.pop("yaxis", {}),
     }
     return go.Figure({"data": list(traces), "layout": base | layout})
 

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 from bwmr_core import saved, summary, tables
 from bwmr_core.analysis import Analysis
 from bwmr_core.figures.gallery import gallery
-from bwmr_core.figures.style import chart_config, for_paper
+from bwmr_core.figures.style import PNG_SCALE, chart_config, for_paper
 from bwmr_core.report import prose, repeating
 from bwmr_core.wording import number
 
@@ -40,6 +40,7 @@ def report_html(analysis: Analysis) -> bytes:
         settings=asdict(analysis.settings),
         software=saved.software_versions(),
         config=chart_config("figure") | {"displayModeBar": False},
+        png_scale=PNG_SCALE,
         plotly_js=get_plotlyjs(),
     )
     return page.encode(errors="replace")

@@ -28,8 +28,8 @@ class Example(NamedTuple):
 EXAMPLES = {
     "effect": Example(
         "A real effect, with a few outliers",
-        scenario("gwas", beta=0.4, n_snps=60, share=0.05, outlier_low=6, outlier_high=9),
-        seed=1,
+        scenario("gwas", beta=0.4, n_snps=80, share=0.04, outlier_low=15, outlier_high=22),
+        seed=2,
     ),
     "misleading": Example(
         "No effect, but misleading outliers", scenario("gwas", share=0.15), seed=1

@@ -30,11 +30,12 @@ _OPTIONAL = {
 }
 
 
-def sample_rows(sample: Sample, mapping: ColumnMapping) -> list[Variant]:
+def sample_rows(sample: Sample, mapping: ColumnMapping, *, spread: bool = True) -> list[Variant]:
+    """Rows from all over the sample, or else its first ones."""
     total = len(next(iter(sample.values())))
-    step = math.ceil(total / _ROWS_CHECKED)
-    columns = {key: pa.array(sample[key][::step], pa.string()) for key in mapping.columns.values()}
-    return list(read_rows(Block(columns, np.arange(0, total, step)), mapping))
+    rows = slice(0, total, math.ceil(total / _ROWS_CHECKED)) if spread else slice(_ROWS_CHECKED)
+    columns = {key: pa.array(sample[key][rows], pa.string()) for key in mapping.columns.values()}
+    return list(read_rows(Block(columns, np.arange(total)[rows]), mapping))
 
 
 def with_right_p_scale(sample: Sample, mapping: ColumnMapping) -> ColumnMapping:

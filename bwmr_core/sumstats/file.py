@@ -37,6 +37,8 @@ class Sumstats:
         self.dialect, self.columns = self.mapping.dialect, dict(self.mapping.columns)
         notes = (*self.mapping.assumptions, *checks.doubts(self.table.sample, self.mapping))
         self.warnings = [f"{self.name}: {note}" for note in notes]
+        # Known only after a pass, since a trait can first appear anywhere in the file.
+        self.trait_question: Question | None = None
         # The last pass of each kind, so that a changed setting need not read the file again.
         self.passes: dict[str, object] = {}
 
@@ -45,10 +47,12 @@ class Sumstats:
 
     def rows(self, limit: int = 10) -> list[dict[str, str | float | None]]:
         """The first rows that have an effect, as they were understood."""
-        return [
-            {field: getattr(row, field) for field in ROW_FIELDS}
-            for row in islice(self._readable_rows(), limit)
-        ]
+        return [_as_dict(row) for row in islice(self._readable_rows(), limit)]
+
+    def preview(self) -> list[dict[str, str | float | None]]:
+        """A few rows from the head of the file, which never costs a pass over it."""
+        rows = checks.sample_rows(self.table.sample, self.mapping, spread=False)
+        return [_as_dict(row) for row in ([row for row in rows if not row.problem] or rows)[:4]]
 
     def _readable_rows(self) -> Iterator[Variant]:
         for _, block in blocks_by_trait(self.blocks(silent), self.columns, self.choices.trait):
@@ -69,7 +73,8 @@ class Sumstats:
 
     @property
     def questions(self) -> list[Question]:
-        return self.table.questions + ([self.mapping.population] if self.mapping.population else [])
+        others = (self.mapping.population, self.trait_question)
+        return [*self.table.questions, *filter(None, others)]
 
     @property
     def effect_column(self) -> str | None:
@@ -96,6 +101,10 @@ class Sumstats:
                 f"{'; '.join(missing)}. Its columns are: {examples(self.table.names, 20)}. "
                 "Choose the right columns if they are among these, or use a fuller file."
             )
+
+
+def _as_dict(row: Variant) -> dict[str, str | float | None]:
+    return {field: getattr(row, field) for field in ROW_FIELDS}
 
 
 def read_sumstats(

@@ -49,6 +49,19 @@ class ColumnMapping:
     population: Question | None
 
 
+def with_choice(
+    columns: Mapping[str, str | None], role: str, header: str | None
+) -> dict[str, str | None]:
+    """Earlier column choices, less those that this one contradicts."""
+    rivals = next((group for group in RIVALS if role in group), ())
+    kept = {
+        other: name
+        for other, name in columns.items()
+        if not (header and name and (name == header or other in rivals))
+    }
+    return kept | {role: header}
+
+
 def map_columns(table: Table, choices: Choices) -> ColumnMapping:
     name = table.source.name
     dialect = recognise(table.names)

@@ -86,6 +86,8 @@ def scan_traits(
                 "choose no trait column if that column does not name traits."
             )
     named = tuple(label for label in labels if label)
+    question = Question("trait", "trait", named, chosen)
+    file.trait_question = question if len(named) > 1 else None
     if named and (unlabelled := collectors.pop("", None)):
         stray.unusable_counts += Counter(no_trait=unlabelled.usable_rows)
     if chosen in collectors:
@@ -93,7 +95,7 @@ def scan_traits(
     if (chosen and named and len(collectors) != 1) or (
         not chosen and not every_trait and len(named) > 1
     ):
-        raise ChoiceNeeded(file.name, file.side, Question("trait", "trait", named, chosen))
+        raise ChoiceNeeded(file.name, file.side, question)
     if chosen and not named:
         raise InputError(f"{file.name} has no column of traits in which to find '{chosen}'.")
     for collector in collectors.values():

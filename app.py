@@ -1,0 +1,8 @@
+"""The dashboard's entry point: streamlit run app.py"""
+
+import streamlit as st
+
+from bwmr_core.dashboard.server import ROUTER, apologise
+
+# With st.App, a link straight to a page still goes through the router.
+app = st.App(ROUTER, on_script_error=apologise)

@@ -1,0 +1,1 @@
+"""The router, session state and widgets: the only package that imports Streamlit."""

@@ -1,0 +1,29 @@
+"""The pages, whose addresses are public, and moving between them."""
+
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from bwmr_core.locations import app_folder
+
+PAGES = ("data", "results", "diagnostics", "report", "screen", "learn")
+
+
+def path(name: str) -> Path:
+    return app_folder() / "pages" / f"{name}.py"
+
+
+def pages() -> list[StreamlitPage]:
+    return [
+        st.Page(path(name), title=name.capitalize(), url_path=name, default=name == PAGES[0])
+        for name in PAGES
+    ]
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(path(name), label=f":blue[{label}]", icon=":material/arrow_forward:")
+
+
+def go_to(name: str) -> None:
+    st.switch_page(path(name))

@@ -1,0 +1,74 @@
+"""Everything that a visitor's session holds. Nothing is shared between sessions."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from bwmr_core.dashboard.workspace import Slot, Workspace
+from bwmr_core.instruments.panel import Panel
+from bwmr_core.methods.registry import MAIN_METHODS
+from bwmr_core.settings import Settings
+from bwmr_core.sumstats.source import Source
+
+if TYPE_CHECKING:
+    from bwmr_core.screen.results import Screen
+    from bwmr_core.simulation.repeat import Performance
+
+_KEY = "bwmr_session"
+
+
+@dataclass(frozen=True)
+class ScreenRun:
+    number: int
+    screen: "Screen"
+    panel: Panel | None
+    simulated: bool
+    label: str
+
+
+@dataclass
+class Screening:
+    uploads: dict[str, dict[str, Source]] = field(
+        default_factory=lambda: {"exposures": {}, "outcomes": {}, "selections": {}}
+    )
+    settings: Settings = field(default_factory=lambda: Settings(methods=MAIN_METHODS))
+    both_directions: bool = False
+    panel: Panel | None = None
+    runs: list[ScreenRun] = field(default_factory=list)
+
+
+@dataclass
+class Session:
+    """An example, a lesson or a screen's pair is a `guest`: it never replaces the user's `own`."""
+
+    own: Workspace = field(default_factory=Workspace)
+    guest: Workspace | None = None
+    screening: Screening = field(default_factory=Screening)
+    lesson_address: dict[str, str] = field(default_factory=dict)
+    repeats: "tuple[object, dict[str, Performance]] | None" = None
+    # What a callback refused, to be shown by the page that follows it.
+    problems: list[str] = field(default_factory=list)
+    # An upload box is emptied by giving it a new key.
+    upload_rounds: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.guest or self.own
+
+    def show_simulated(self, files: tuple[Source, Source], origin: str) -> None:
+        slots = {
+            side: Slot(file, side)
+            for side, file in zip(("exposure", "outcome"), files, strict=True)
+        }
+        named = replace(
+            Settings(), exposure_name="the simulated exposure", outcome_name="the simulated outcome"
+        )
+        self.guest = Workspace(slots, named, origin=origin, simulated=True)
+
+
+def session() -> Session:
+    if _KEY not in st.session_state:
+        st.session_state[_KEY] = Session()
+    return st.session_state[_KEY]

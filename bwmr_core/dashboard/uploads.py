@@ -1,0 +1,123 @@
+"""Getting files into the session: upload boxes, and the data folder's lists."""
+
+import tempfile
+import weakref
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from bwmr_core.dashboard import data_folder
+from bwmr_core.dashboard.state import session
+from bwmr_core.dashboard.text import plain
+from bwmr_core.dashboard.widgets import guarded
+from bwmr_core.errors import InputError
+from bwmr_core.instruments.panel import ENDINGS, Panel
+from bwmr_core.sumstats.source import Source
+
+
+def upload_box(
+    name: str, label: str, take: Callable[[list[Source]], object], **options: Any
+) -> None:
+    """Hands over what is dropped in, and empties itself: Streamlit's own list of uploads would
+    be lost on the next page anyway.
+    """
+    key = f"upload-{name}-{session().upload_rounds[name]}"
+
+    def receive() -> None:
+        value = st.session_state[key]
+        files = value if isinstance(value, list) else [value] if value else []
+        if files:
+            session().upload_rounds[name] += 1
+            _release(files)
+            # getvalue() shares the upload's bytes; getbuffer() would copy them.
+            take([Source(_base_name(file.name), file.getvalue()) for file in files])
+
+    st.file_uploader(label, key=key, on_change=guarded(receive), **options)
+
+
+def _release(files: Sequence[UploadedFile]) -> None:
+    """Streamlit would hold every upload until the session ends, even one that was replaced."""
+    context = get_script_run_ctx()
+    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        for file in files:
+            remove(context.session_id, file.file_id)
+
+
+def folder_list(name: str, options: Sequence[str], take: Callable[[str], object]) -> None:
+    key = f"folder-{name}"
+
+    def receive() -> None:
+        chosen, st.session_state[key] = st.session_state[key], None
+        if chosen:
+            take(chosen)
+
+    if options:
+        st.selectbox(
+            f"Or choose the {name} from the data folder",
+            options,
+            index=None,
+            key=key,
+            on_change=guarded(receive),
+        )
+
+
+def file_box(name: str, label: str, take: Callable[[Source], object], help_text: str) -> None:
+    upload_box(name, label, lambda files: take(files[0]), help=help_text)
+    folder_list(name, data_folder.table_names(), lambda chosen: take(data_folder.source(chosen)))
+
+
+def loaded(name: str, text: str, remove: Callable[[], object]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/description: **{plain(text)}**", width="content")
+        st.button(
+            "Remove",
+            key=f"remove-{name}",
+            on_click=guarded(remove),
+            type="tertiary",
+            icon=":material/close:",
+        )
+
+
+def panel_box(name: str, panel: Panel | None, take: Callable[[Panel | None], object]) -> None:
+    upload_box(
+        name,
+        "LD panel (PLINK .bed, .bim and .fam, all three at once)",
+        lambda files: take(_uploaded_panel(files)),
+        accept_multiple_files=True,
+        help="Genotypes of people of the same ancestry, such as 1000 Genomes. With a panel, SNPs "
+        "are clumped by their real correlation (LD) instead of by distance.",
+    )
+    folder_list(
+        name, data_folder.panel_names(), lambda stem: take(Panel(data_folder.panel_path(stem)))
+    )
+    if panel:
+        loaded(name, panel.name, lambda: take(None))
+
+
+def _uploaded_panel(files: Sequence[Source]) -> Panel:
+    by_ending = {PurePosixPath(file.name).suffix: file for file in files}
+    if len(files) != len(ENDINGS) or by_ending.keys() != set(ENDINGS):
+        raise InputError(
+            "An LD panel is three files: .bed, .bim and .fam. Choose all three at once."
+        )
+    # bed-reader needs a path. The folder goes when the panel does.
+    folder = tempfile.TemporaryDirectory(prefix="bwmr-panel-")
+    stem = "".join(c if c.isalnum() or c in "._-" else "_" for c in by_ending[".bed"].name[:-4])
+    try:
+        for ending, file in by_ending.items():
+            assert isinstance(file.content, bytes)
+            (Path(folder.name) / f"{stem[:100] or 'panel'}{ending}").write_bytes(file.content)
+        panel = Panel(next(Path(folder.name).glob("*.bed")))
+    except BaseException:
+        folder.cleanup()
+        raise
+    weakref.finalize(panel, folder.cleanup)
+    return panel
+
+
+def _base_name(name: str) -> str:
+    return PurePosixPath(name.replace("\\", "/")).name or "upload"

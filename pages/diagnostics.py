@@ -1,0 +1,36 @@
+"""Diagnostics: can I trust it, and which SNPs drive it?"""
+
+import streamlit as st
+
+from bwmr_core import summary
+from bwmr_core.dashboard import diagnostics, exploring
+from bwmr_core.dashboard.current import require_analysis
+from bwmr_core.dashboard.setting_widgets import SettingWidgets
+from bwmr_core.dashboard.text import plain
+from bwmr_core.dashboard.widgets import show_warnings
+
+workspace, analysis = require_analysis("Diagnostics")
+st.title("Can I trust it?", anchor=False)
+st.write(
+    plain(f"{summary.verdict(analysis)} These checks can expose problems, but not prove a cause.")
+)
+with st.container():
+    show_warnings(analysis.cautions)
+with st.container(border=True):
+    for reading in analysis.quick_readings:
+        diagnostics.reading_row(reading)
+    slow_reading = st.container()
+
+with st.container():
+    diagnostics.plots(workspace, analysis)
+    exploring.selection_bar(workspace, analysis)
+outliers = st.container()
+diagnostics.bwmr_details(analysis)
+with st.expander("Advanced settings"):
+    SettingWidgets(workspace.serial, workspace.settings, workspace.change).advanced()
+
+# Resampling comes last, so that it holds up nothing else.
+with slow_reading, st.spinner("Running MR-PRESSO"):
+    diagnostics.reading_row(analysis.readings[-1])
+with outliers:
+    diagnostics.outlier_table(analysis)

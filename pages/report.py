@@ -1,0 +1,36 @@
+"""Report: what do I take away?"""
+
+from functools import partial
+
+import streamlit as st
+
+from bwmr_core.dashboard.current import require_analysis
+from bwmr_core.dashboard.figure_export import figure_export
+from bwmr_core.dashboard.text import plain
+from bwmr_core.dashboard.widgets import download
+from bwmr_core.export import zip_bytes
+from bwmr_core.report import repeating
+from bwmr_core.report.files import REPORT_FILES, report_files
+
+workspace, analysis = require_analysis("Report")
+st.title("Take the analysis away", anchor=False)
+st.write("Each file is made when you click. With thousands of SNPs, the report takes some seconds.")
+download(
+    "Everything, as one zip",
+    "bwmr-report.zip",
+    lambda: zip_bytes(report_files(analysis)),
+    type="primary",
+)
+for name, file in REPORT_FILES.items():
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download(plain(name), name, partial(file.build, analysis), width=190)
+        st.write(file.about)
+
+st.header("Figures for a paper")
+st.caption("The axes use the trait names and units that you give on the Data page.")
+figure_export(workspace, analysis)
+
+st.header("Repeat this analysis")
+st.write("Run either in the folder that holds the files, or use `bwmr run analysis.json`.")
+st.code(repeating.command(analysis), language="bash", wrap_lines=True)
+st.code(repeating.python_code(analysis), language="python", wrap_lines=True)

@@ -1,0 +1,27 @@
+"""Results: is there a causal effect?"""
+
+import streamlit as st
+
+from bwmr_core.dashboard import exploring, navigation, results
+from bwmr_core.dashboard.current import require_analysis, swap
+
+workspace, analysis = require_analysis("Results")
+results.answer(analysis)
+shown = results.methods(workspace, analysis)
+results.plots(workspace, analysis, shown)
+with st.container():
+    exploring.selection_bar(workspace, analysis)
+exploring.snp_table(workspace, analysis)
+
+st.divider()
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    navigation.link("diagnostics", "Can I trust it? See the diagnostics")
+    navigation.link("report", "Take it away as a report")
+    st.button(
+        "Swap exposure and outcome",
+        on_click=swap,
+        args=(workspace,),
+        icon=":material/swap_horiz:",
+        disabled=workspace.reopened is not None,
+        help="Tests the reverse effect, with instruments selected afresh. It needs the GWAS files.",
+    )
