@@ -1,5 +1,6 @@
 """Reference data and small builders shared by the tests."""
 
+import io
 import json
 import os
 from pathlib import Path
@@ -7,7 +8,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from bwmr_core import Settings, analyse
 from bwmr_core.methods.effects import Effects
+from bwmr_core.simulation.examples import Example
+from bwmr_core.simulation.files import gwas_files
+from bwmr_core.simulation.scenario import scenario
+from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.mapping import Choices
+from bwmr_core.sumstats.source import Source
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -39,3 +47,44 @@ def write(folder, name, content):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def study_tables(n_snps=30, seed=3, **settings):
+    """A clean exposure and outcome table with rsIDs, 2.5 Mb apart."""
+    chosen = scenario("gwas", **({"beta": 0.3, "n_snps": n_snps} | settings))
+    files = gwas_files(Example("", chosen, seed).study())
+    return [pd.read_csv(io.BytesIO(file.content.replace(b"sim", b"rs"))) for file in files]
+
+
+def as_file(table, side="exposure", name=None, **choices):
+    """A table, text or bytes, opened as an upload is."""
+    content = table.to_csv(index=False) if isinstance(table, pd.DataFrame) else table
+    content = content.encode() if isinstance(content, str) else content
+    return Sumstats(Source(name or f"{side}.csv", content), side, Choices(**choices))
+
+
+def analyse_tables(exposure, outcome=None, *, selection=None, ld_panel=None, **settings):
+    return analyse(
+        as_file(exposure),
+        None if outcome is None else as_file(outcome, "outcome"),
+        Settings(**settings),
+        selection=None if selection is None else as_file(selection, "selection"),
+        ld_panel=ld_panel,
+    )
+
+
+def snp_values(analysis):
+    return [
+        (snp.snp, snp.beta_exposure, snp.se_exposure, snp.beta_outcome, snp.se_outcome)
+        for snp in analysis.snps
+    ]
+
+
+def paired_table(effects):
+    columns = {"beta_exposure": effects.x, "se_exposure": effects.sx}
+    columns |= {"beta_outcome": effects.y, "se_outcome": effects.sy}
+    return pd.DataFrame({"snp": [f"rs{n + 1}" for n in range(effects.n_snps)], **columns})
+
+
+def warned(analysis, *words):
+    return any(all(word in warning for word in words) for warning in analysis.warnings)

@@ -14,6 +14,7 @@ from bwmr_core.dashboard.state import session
 from bwmr_core.dashboard.text import plain
 from bwmr_core.dashboard.widgets import (
     download,
+    folded,
     progress_bar,
     show_warnings,
     side_by_side,
@@ -138,7 +139,7 @@ def instruments(workspace: Workspace, analysis: Analysis | None) -> None:
         )
         return
     widgets = SettingWidgets(workspace.serial, workspace.settings, workspace.change)
-    with st.expander("Change how SNPs are chosen", expanded=analysis is None):
+    with folded("Change how SNPs are chosen", "choosing", needed=analysis is None):
         widgets.instruments(has_panel=workspace.panel is not None)
     with st.expander("Add an LD panel or a selection study"):
         panel, selection = side_by_side("extras")

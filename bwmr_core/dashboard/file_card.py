@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from bwmr_core.dashboard.text import plain
-from bwmr_core.dashboard.widgets import bound, guarded
+from bwmr_core.dashboard.widgets import bound, folded, guarded
 from bwmr_core.dashboard.workspace import Workspace
 from bwmr_core.errors import InputError, Question
 from bwmr_core.sumstats.file import Sumstats
@@ -73,12 +73,8 @@ def file_card(workspace: Workspace, side: str) -> None:
             alt=f"The first rows of the {side} file, as they were understood",
         )
     lacking = bool(file.missing(paired=workspace.one_file))
-    section = st.expander(
-        f"Correct the {side}'s columns",
-        expanded=lacking,
-        key=f"columns-{side}-{id(slot.source)}",
-        on_change="rerun",
-    )
+    key = f"columns-{side}-{id(slot.source)}"
+    section = folded(f"Correct the {side}'s columns", key, needed=lacking)
     if section.open:
         with section:
             _corrections(workspace, side, file)

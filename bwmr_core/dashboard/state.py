@@ -52,6 +52,7 @@ class Session:
     problems: list[str] = field(default_factory=list)
     # An upload box is emptied by giving it a new key.
     upload_rounds: Counter[str] = field(default_factory=Counter)
+    needed_sections: set[str] = field(default_factory=set)
 
     @property
     def workspace(self) -> Workspace:

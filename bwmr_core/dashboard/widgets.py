@@ -15,6 +15,7 @@ from bwmr_core.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
+    from streamlit.elements.lib.mutable_expander_container import ExpanderContainer
 
 _SECONDS_BETWEEN_UPDATES = 0.25
 
@@ -64,6 +65,15 @@ def progress_bar() -> Iterator[Progress]:
 def side_by_side(name: str, widths: int | list[int] = 2) -> list[DeltaGenerator]:
     """Columns that stack on a tablet."""
     return list(st.container(key=f"wide-{name}").columns(widths, gap="medium"))
+
+
+def folded(label: str, key: str, *, needed: bool) -> "ExpanderContainer":
+    """Opens by itself when it is `needed`, and stays open once the problem is solved."""
+    was_needed = session().needed_sections
+    if needed and (key not in was_needed or key not in st.session_state):
+        st.session_state[key] = True
+    (was_needed.add if needed else was_needed.discard)(key)
+    return st.expander(label, key=key, on_change="rerun")
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

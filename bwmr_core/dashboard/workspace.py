@@ -61,6 +61,7 @@ class Workspace:
         """Load or remove one file. What was said about the previous one goes with it."""
         if self.one_file and side != "selection":
             self._forget(("exposure", "outcome"))
+            self.one_file = False
         self._forget((side,))
         if source:
             self.slots[side] = Slot(source, side)
@@ -82,7 +83,6 @@ class Workspace:
         for side in sides:
             if self.slots.pop(side, None) and side != "selection":
                 about |= {f"{side}_name": "", f"{side}_units": "", f"{side}_scale": "auto"}
-                self.one_file = False
         self.change(**about)
         self.selected, self.weights_of, self._last = (), None, None
 

@@ -111,3 +111,21 @@ def point_on_screen(page, plot, x, y):
         }""",
         [x, y],
     )
+
+
+def shows(page, text):
+    page.get_by_text(text).locator("visible=true").first.wait_for()
+    return True
+
+
+def open_results(page, exposure, outcome):
+    upload(page, "exposure", exposure)
+    upload(page, "outcome", outcome)
+    click(page, "See the results")
+    page.locator(PLOT).nth(2).wait_for()
+
+
+def downloaded(page, button):
+    with page.expect_download() as event:
+        page.get_by_role("button", name=button).locator("visible=true").first.click()
+    return Path(event.value.path()).read_bytes()

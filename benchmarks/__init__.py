@@ -1,0 +1,1 @@
+"""Speed, memory and statistical verification. Run one with: python -m benchmarks.NAME"""

@@ -1,0 +1,37 @@
+"""One BWMR fit, beside the same fit with the R package's dense inverse."""
+
+from functools import partial
+
+from benchmarks.harness import Scoreboard, gwas_effects, in_fresh_process, seconds
+from bwmr_core import fit_bwmr
+from bwmr_core.methods.bwmr.published import set_up
+from bwmr_core.methods.bwmr.solver import solve
+from bwmr_core.methods.effects import Effects
+from bwmr_core.methods.method import FitOptions
+from tests.oracles import dense_variance
+
+
+def ours(effects: Effects) -> float:
+    return fit_bwmr(effects.x, effects.sx, effects.y, effects.sy).se
+
+
+def dense(effects: Effects) -> float:
+    return dense_variance(effects.y, solve(*set_up(effects, FitOptions())).state) ** 0.5
+
+
+def main() -> None:
+    board = Scoreboard()
+    for n_snps, repeats, target in ((76, 200, 2), (1880, 1, 300)):
+        effects = gwas_effects(n_snps)
+        fast, slow = seconds(partial(ours, effects), 200), seconds(partial(dense, effects), repeats)
+        board.show(f"{n_snps} SNPs", fast * 1000, "ms")
+        board.show(f"{n_snps} SNPs, dense inverse", slow * 1000, "ms")
+        board.show(f"{n_snps} SNPs, speed-up", slow / fast, "×", low=target)
+    cost = in_fresh_process(ours, gwas_effects(100_000))
+    board.show("100,000 SNPs", cost.seconds, "s", high=1.2)
+    board.show("100,000 SNPs, peak memory", cost.megabytes, "MB", high=300)
+    board.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,192 @@
+"""The pages, run without a browser."""
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from bwmr_core import InputError
+from bwmr_core.dashboard import data_folder, navigation
+from bwmr_core.dashboard.server import ROUTER
+from bwmr_core.learn.lessons import LESSONS
+from bwmr_core.locations import DATA_FOLDER_VARIABLE
+from bwmr_core.simulation.examples import screen_example
+from tests.support import DATA, analyse_tables, study_tables, write
+
+EXPOSURE, OUTCOME = study_tables()
+CLEAN = analyse_tables(EXPOSURE, OUTCOME)
+
+
+class Visit:
+    def __init__(self):
+        self.app, self.page = AppTest.from_file(str(ROUTER), default_timeout=60).run(), "data"
+
+    def run(self, page=None):
+        self.page = page or self.page
+        self.app.switch_page(str(navigation.path(self.page))).run()
+        assert not self.app.exception
+        return self
+
+    def find(self, kind, label):
+        return next(item for item in self.app.get(kind) if label in item.label)
+
+    def set(self, kind, label, value):
+        self.find(kind, label).set_value(value)
+        return self.run()
+
+    def click(self, label):
+        self.find("button", label).click()
+        return self.run()
+
+    def upload(self, label, name, content):
+        data = (
+            content.to_csv(index=False).encode() if isinstance(content, pd.DataFrame) else content
+        )
+        self.find("file_uploader", label).upload(name, data)
+        return self.run()
+
+    def with_files(self, exposure=EXPOSURE, outcome=OUTCOME):
+        return self.upload("Exposure", "ldl.csv", exposure).upload("Outcome", "chd.csv", outcome)
+
+    @property
+    def text(self):
+        kinds = ("title", "header", "markdown", "caption", "success", "info", "warning", "error")
+        parts = [item.value for kind in kinds for item in self.app.get(kind)]
+        parts += [table.value.to_csv() for table in self.app.table]
+        return "\n".join(parts).replace("\\", "")
+
+
+@pytest.fixture
+def visit():
+    return Visit()
+
+
+@pytest.mark.parametrize("page", ["results", "diagnostics", "report"])
+def test_a_page_without_data_leads_back_to_data(visit, page):
+    assert "nothing to show yet" in visit.run(page).text
+    assert "Go to Data" in visit.app.get("page_link")[0].proto.label
+
+
+def test_files_and_settings_survive_moving_between_pages(visit):
+    assert "Ready: 30 SNPs" in visit.with_files().text
+    visit.set("text_input", "Exposure name", "LDL").set("selectbox", "A/T and C/G", "drop")
+    for page in navigation.PAGES[1:]:
+        visit.run(page)
+    assert "An increase in LDL appears to raise chd" in visit.run("results").text
+    assert f"{CLEAN.estimates['bwmr'].beta:.3f}" in visit.text and "RAPS" not in visit.text
+    assert "RAPS" in visit.set("toggle", "Show all methods", True).text
+    assert visit.run("data").find("selectbox", "A/T and C/G").value == "drop"
+
+
+def test_changing_a_setting_does_not_read_the_files_again(visit, passes):
+    visit.with_files().set("selectbox", "Which SNPs", "select").set("selectbox", "p-value", "5e-09")
+    assert "SNPs with p < 5e-09 were selected" in visit.text
+    assert passes == {"ldl.csv": 1, "chd.csv": 1}
+
+
+def test_bad_input_is_a_message_and_other_work_stays(visit):
+    visit.with_files(outcome=b"\x00\x01\x02")
+    assert "chd.csv holds binary data" in visit.app.error[0].value.replace("\\", "")
+    assert "binary data" in visit.run("results").text
+    assert "Ready: 30 SNPs" in visit.run("data").upload("Outcome", "chd.csv", OUTCOME).text
+    visit.upload("Paired table", "analysis.json", b'{"format": 3')
+    assert "analysis.json is damaged" in visit.text and "Ready: 30 SNPs" in visit.text
+
+
+def test_columns_can_be_corrected_and_alleles_swapped(visit):
+    assert (
+        "No column was found for the effect"
+        in visit.with_files(outcome=OUTCOME.rename(columns={"beta": "q"})).text
+    )
+    assert "Ready: 30 SNPs" in visit.set("selectbox", "Effect (beta)", "q").text
+    visit.set("checkbox", "Swap the effect allele", True)
+    assert "appears to lower" in visit.run("results").text
+
+
+def test_several_traits_are_a_question(visit):
+    visit.with_files(
+        pd.concat([EXPOSURE.assign(trait="LDL"), EXPOSURE.head(9).assign(trait="HDL")])
+    )
+    assert "holds 2 traits" in visit.text
+    assert "Ready: 9 SNPs" in visit.set("selectbox", "Which trait", "HDL").text
+    assert "Ready: 30 SNPs" in visit.set("selectbox", "Which trait", "LDL").text
+
+
+def test_an_example_never_replaces_the_users_data(visit):
+    visit.with_files().click("Try a simulated example")
+    assert "Simulated example" in visit.run("results").text and "80 SNPs" in visit.text
+    assert "30 SNPs" in visit.click("Back to my own data").text
+
+
+def test_excluding_undoing_and_swapping(visit):
+    visit.with_files(*study_tables(beta=2.0)).run("results")
+    visit.set("multiselect", "Selected SNPs", ["rs1", "rs2"]).run("diagnostics")
+    assert "Before (30 SNPs),After (28 SNPs)" in visit.click("Refit without them").text
+    assert "--exclude rs1,rs2" in visit.run("report").app.code[0].value
+    assert "29 SNPs" in visit.run("results").set("multiselect", "Excluded by you", ["rs2"]).text
+    assert "Before" not in visit.click("Put all back").text
+    assert "An increase in chd appears to raise ldl" in visit.click("Swap exposure").text
+    assert "An increase in ldl appears to raise chd" in visit.click("Swap back").text
+
+
+def test_a_paired_table_and_a_saved_analysis(visit):
+    visit.upload(
+        "Paired table", "pair.csv", (DATA / "simulated" / "gwas_directional.csv").read_bytes()
+    )
+    assert "the two BWMR fits disagree" in visit.run("results").text
+    visit.run("data").upload("Paired table", "a.json", (DATA / "analysis-v1.json").read_bytes())
+    assert "Simulated disease" in visit.run("results").text and "You excluded 1 SNP" in visit.text
+    assert "Ready: 30 SNPs" in visit.run("data").with_files().text
+
+
+def test_advanced_settings_refit(visit):
+    before = visit.with_files().run("diagnostics").text
+    assert "Cochran's Q" in before and "MR-PRESSO global test" in before
+    assert visit.set("number_input", "Prior", 2.0).text != before
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lessons_address_sets_its_sliders(visit, lesson):
+    name, slider = next(iter(LESSONS[lesson].sliders.items()))
+    visit.run("learn").app.query_params.update({"lesson": lesson, name: str(slider.high)})
+    assert not visit.app.run().exception
+    assert visit.app.slider[0].value == slider.high and "Takeaway" in visit.text
+
+
+def test_a_screen_from_uploads_shows_every_view(visit):
+    visit.run("screen")
+    for label, files in zip(("Exposures", "Outcomes"), screen_example(2, 2, 300), strict=True):
+        for file in files:
+            visit.upload(label, file.name, file.content)
+    assert "6 pairs" in visit.upload("Outcomes", "empty.csv", b" ").click("Run the screen").text
+    for view, words in {
+        "Significant pairs": "pass Bonferroni",
+        "By method": "FDR 5%",
+        "Compare": "along the diagonal",
+        "Table": "could not be analysed",
+    }.items():
+        visit.app.session_state["screen-view"] = view
+        assert words in visit.run().text
+
+
+def test_the_data_folder_offers_only_its_own_files(tmp_path, monkeypatch):
+    folder = tmp_path / "gwas"
+    (folder / "inner").mkdir(parents=True)
+    secret = write(tmp_path, "secret.csv", "x")
+    for name, table in (
+        ("a.csv", EXPOSURE),
+        ("b.csv", OUTCOME),
+        (".hidden", OUTCOME),
+        ("inner/c.csv", OUTCOME),
+    ):
+        table.to_csv(folder / name, index=False)
+    (folder / "link.csv").symlink_to(secret)
+    monkeypatch.setenv(DATA_FOLDER_VARIABLE, str(folder))
+    visit = Visit()
+    assert visit.find("selectbox", "choose the exposure").options == ["a.csv", "b.csv"]
+    visit.set("selectbox", "choose the exposure", "a.csv").set(
+        "selectbox", "choose the outcome", "b.csv"
+    )
+    assert "Ready: 30 SNPs" in visit.text
+    for name in ("../secret.csv", str(secret), "link.csv", "inner/c.csv"):
+        with pytest.raises(InputError, match="not in the data folder"):
+            data_folder.source(name)

@@ -1,0 +1,131 @@
+import dataclasses
+import json
+
+import numpy as np
+import pytest
+
+from bwmr_core import InputError, summary, tables
+from bwmr_core.figures.gallery import gallery
+from bwmr_core.methods.effects import Effects
+from bwmr_core.methods.method import FitOptions
+from bwmr_core.methods.registry import METHODS
+from tests.methods.test_all_methods import degenerate_sets
+from tests.support import (
+    DATA,
+    analyse_tables,
+    load_pair,
+    paired_table,
+    simulated_pair,
+    study_tables,
+    warned,
+)
+
+
+def analyse_pair(name, factor=1, **settings):
+    effects = simulated_pair(name)
+    scaled = Effects(effects.x, effects.sx, effects.y * factor, effects.sy * factor)
+    return analyse_tables(paired_table(scaled), **settings)
+
+
+@pytest.mark.parametrize("name", ["gwas_clean", "gwas_directional", "gwas_few"])
+def test_statistics_match_twosamplemr(name):
+    expected = load_pair(DATA / "simulated" / f"{name}.csv")[2]
+    found = analyse_pair(name).to_dict()["diagnostics"]
+    assert found["cochran_q"]["p"] == pytest.approx(expected["ivw"]["q_p"], rel=1e-8, abs=0)
+    assert found["rucker_q"]["p"] == pytest.approx(expected["egger"]["q_p"], rel=1e-8, abs=0)
+    assert found["egger_intercept"]["p"] == pytest.approx(expected["egger"]["intercept_p"])
+    assert found["i2_gx"]["i2_gx"] == pytest.approx(expected["egger"]["i2_gx"])
+
+
+def test_readings_follow_the_data():
+    clean, bent = (
+        {r.key: r.concern for r in analyse_pair(n).readings}
+        for n in ("gwas_clean", "gwas_directional")
+    )
+    assert (clean["cochran_q"], clean["presso"], clean["steiger"]) == (False, False, None)
+    assert (bent["cochran_q"], bent["presso"]) == (True, True)
+    exposure, outcome = study_tables()
+    forward, backward = analyse_tables(exposure, outcome), analyse_tables(outcome, exposure)
+    assert [a.quick_readings[-1].concern for a in (forward, backward)] == [False, True]
+    assert warned(backward, "instruments are weak")
+
+
+@pytest.mark.parametrize("method", ["bwmr", "bwmr_unit_free", "ivw"])
+def test_leave_one_out_is_a_true_refit(method):
+    analysis = analyse_pair("paper_case2")
+    for left in (0, 17, 49):
+        alone = METHODS[method].run(analysis.effects[np.arange(50) != left], FitOptions())
+        assert analysis.leave_one_out(method)[left].as_numbers() == pytest.approx(
+            alone.as_numbers()
+        )
+
+
+def test_disagreeing_fits_temper_the_verdict_and_name_the_snps():
+    analysis = analyse_pair("gwas_directional")
+    assert analysis.lead == "bwmr" and "unclear" in summary.verdict(analysis)
+    assert warned(analysis, "more than one standard error", "rs9, rs14")
+    assert analyse_pair("gwas_clean").cautions == ()
+
+
+@pytest.mark.parametrize("factor", [300, 1e5])
+def test_when_units_break_the_published_fit_the_extension_leads(factor):
+    analysis = analyse_pair("gwas_clean", factor)
+    assert analysis.lead == analysis.weighted_by == "bwmr_unit_free"
+    assert warned(analysis, "outcome's units")
+    assert summary.headline_numbers(analysis).startswith("Unit-free BWMR (our extension)")
+
+
+@pytest.mark.parametrize(("n_snps", "lead"), [(1, "wald"), (2, "ivw"), (3, "bwmr")])
+def test_few_snps_get_what_they_allow(n_snps, lead):
+    analysis = analyse_tables(paired_table(simulated_pair("gwas_few")[:n_snps]))
+    assert analysis.lead == lead
+    assert analysis.skipped["raps"] == f"needs at least 5 SNPs; this analysis has {n_snps}"
+    assert all(exhibit.draw().data for exhibit in gallery(analysis))
+
+
+def test_odds_ratios_only_on_the_log_odds_scale():
+    exposure, outcome = study_tables()
+    assert "odds" not in summary.headline_numbers(analyse_tables(exposure, outcome)).lower()
+    binary = analyse_tables(
+        exposure, outcome.assign(OR=np.exp(outcome["beta"])).drop(columns="beta")
+    )
+    table = tables.estimates(binary)
+    np.testing.assert_allclose(table["odds_ratio"], np.exp(table["beta"]))
+    assert "Odds ratio: 1." in summary.headline_numbers(binary)
+
+
+def test_exclusions_refit_and_are_recorded():
+    analysis = analyse_pair("gwas_clean", exclude=["RS2", "rs999"])
+    alone = METHODS["bwmr"].run(simulated_pair("gwas_clean")[np.arange(60) != 1], FitOptions())
+    assert analysis.estimates["bwmr"].beta == pytest.approx(alone.beta)
+    assert analysis.dropped == {"excluded": 1} and warned(analysis, "not excluded: rs999")
+    assert list(tables.before_and_after(analysis))[1:] == ["Before (60 SNPs)", "After (59 SNPs)"]
+    with pytest.raises(InputError, match="Every SNP is excluded"):
+        analyse_pair("gwas_few", exclude=[f"rs{n}" for n in range(1, 6)])
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        analysis.settings = None
+
+
+@pytest.mark.parametrize("name", degenerate_sets())
+def test_degenerate_data_show_no_nan(name):
+    analysis = analyse_tables(paired_table(degenerate_sets()[name]))
+    json.dumps(analysis.to_dict(), allow_nan=False)
+    words = [summary.headline_numbers(analysis), *analysis.warnings]
+    words += [reading.result for reading in analysis.readings]
+    words += [tables.estimates_for_reading(analysis, analysis.methods).to_csv()]
+    assert not {"nan", "inf"} & set(" ".join(words).replace(",", " ").lower().split())
+    assert all(exhibit.draw().to_json() for exhibit in gallery(analysis))
+
+
+def test_the_scatter_plot_is_oriented_for_egger_and_marks_outliers():
+    analysis = analyse_pair("gwas_directional")
+    figure = gallery(analysis, "bwmr_unit_free", selected=["rs3"])[0].draw()
+    circles, diamonds = (trace for trace in figure.data if trace.customdata is not None)
+    assert min(circles.x) > 0 and diamonds.marker.symbol == "diamond"
+    assert set(diamonds.customdata) == set(
+        np.flatnonzero(analysis.fit("bwmr_unit_free").weights < 0.5)
+    )
+    named = {trace.name: trace for trace in figure.data}
+    assert named["MR-Egger"].y[0] == analysis.fit("egger").details["intercept"]
+    assert list(named["Selected"].x) == [abs(analysis.effects.x[2])]
+    assert set(figure.data[-1].text) <= set(diamonds.hovertext)

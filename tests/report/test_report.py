@@ -1,0 +1,159 @@
+import io
+import json
+import shlex
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from bwmr_core import InputError, Settings, analyse, read_sumstats, saved
+from bwmr_core.report import prose, repeating
+from bwmr_core.report.files import REPORT_FILES, report_files
+from bwmr_core.sumstats.source import Source
+from tests.support import DATA, analyse_tables, snp_values, study_tables, warned
+
+EXPOSURE, OUTCOME = study_tables()
+VERSION_1 = DATA / "analysis-v1.json"
+
+
+def test_out_writes_the_files_which_load_back(bwmr, two_files, tmp_path):
+    out = tmp_path / "new" / "results"
+    first = bwmr("run", *two_files, "--exclude", "rs3", "--seed", 7, "--json", "--out", out)
+    assert {path.name for path in out.iterdir()} == set(REPORT_FILES)
+    for path in two_files:
+        path.unlink()
+    assert bwmr("run", out / "analysis.json", "--json") == first
+    assert bwmr("run", out / "analysis.json", "--exclude", "", "--json")["n_snps"] == 30
+    assert (
+        bwmr("run", out / "harmonised.csv", "--seed", 7, "--json")["estimates"]
+        == first["estimates"]
+    )
+    assert "GWAS files" in bwmr("run", out / "analysis.json", "--clump-kb", 5, status=2)
+    written = (out / "snps.csv").read_text()
+    assert all(repr(row["weight"]) in written for row in first["snps"])
+    assert repr(first["estimates"]["bwmr"]["beta"]) in (out / "estimates.csv").read_text()
+    assert list(pd.read_csv(out / "dropped.csv")["snp"]) == ["rs3"]
+    assert openpyxl.load_workbook(out / "tables.xlsx").sheetnames == [
+        "estimates",
+        "snps",
+        "dropped",
+    ]
+
+
+def test_out_never_overwrites_silently_or_leaves_half(bwmr, two_files, tmp_path, monkeypatch):
+    out = tmp_path / "out"
+    out.mkdir()
+    (out / "snps.csv").write_text("mine")
+    assert "--overwrite" in bwmr("run", *two_files, "--out", out, status=2)
+    write = Path.write_bytes
+
+    def full_disk(path, content):
+        if path.name == "dropped.csv":
+            raise OSError(28, "No space left on device")
+        return write(path, content)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", full_disk)
+        assert "No space" in bwmr("run", *two_files, "--out", out, "--overwrite", status=2)
+    assert {path.name: path.read_text() for path in out.iterdir()} == {"snps.csv": "mine"}
+    bwmr("run", *two_files, "--out", out, "--overwrite")
+    assert (out / "snps.csv").read_text().startswith("snp,")
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_the_shown_command_and_python_repeat_the_analysis(paired, bwmr, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exposure = EXPOSURE.replace({"SNP": {"rs2": "rs2,rs77"}}).rename(columns={"beta": "it's $b"})
+    names = ["-a $(b) 'c'.csv"] * 2 if paired else ["-a $(b) 'c'.csv", "o;.csv"]
+    both = exposure.assign(y=OUTCOME["beta"], sy=OUTCOME["se"])
+    (both if paired else exposure).to_csv(names[0], index=False)
+    if not paired:
+        OUTCOME.to_csv(names[1], index=False)
+    outcome_columns = {"beta": "y", "se": "sy", "p": None} if paired else {}
+    analysis = analyse(
+        read_sumstats(names[0], columns={"beta": "it's $b", "n": None}, sample_size=1234),
+        read_sumstats(names[1], side="outcome", columns=outcome_columns, swap_alleles=not paired),
+        Settings(
+            exclude=["rs2,rs77", "rs4"],
+            methods=["ivw", "weighted_median"],
+            seed=5,
+            outcome_name='-x "y" `z`',
+        ),
+    )
+    assert (analysis.provenance.paired, analysis.n_snps) == (paired, 28)
+    assert bwmr(*shlex.split(repeating.command(analysis))[1:], "--json") == analysis.to_dict()
+    namespace = {}
+    exec(repeating.python_code(analysis), namespace)
+    assert namespace["analysis"].to_dict() == analysis.to_dict()
+
+
+def test_users_text_stays_text_in_every_file():
+    ids = {"rs1": "=1+1", "rs2": "</script><img src=x>", "rs3": "@SUM(A1)"}
+    tables = (table.replace({"SNP": ids}) for table in (EXPOSURE, OUTCOME))
+    analysis = analyse_tables(*tables, exposure_name="<img src=x>\x07", outcome_name="-2+cmd")
+    files = report_files(analysis)
+    assert (
+        b"<img src=x>" not in files["report.html"] and b"&lt;img src=x&gt;" in files["report.html"]
+    )
+    for name in ("estimates.csv", "snps.csv", "harmonised.csv"):
+        cells = (
+            pd.read_csv(io.BytesIO(files[name])).select_dtypes(exclude="number").stack().astype(str)
+        )
+        assert not cells.str.match("[=+@-]").any()
+    book = openpyxl.load_workbook(io.BytesIO(files["tables.xlsx"]))
+    assert (book["snps"]["A2"].value, book["snps"]["A2"].data_type) == ("=1+1", "s")
+    assert snp_values(analyse_tables(files["harmonised.csv"])) == snp_values(analysis)
+
+
+def test_the_methods_paragraph_tells_what_was_done():
+    listed = analyse_tables(EXPOSURE, OUTCOME, methods=["ivw"])
+    text = prose.methods_paragraph(listed)
+    assert "without further clumping" in text and "IVW [1]" in text and "RAPS" not in text
+    selected = analyse_tables(
+        EXPOSURE, OUTCOME, instruments="select", standardise=True, exclude=["rs2"]
+    )
+    text = prose.methods_paragraph(selected)
+    assert all(
+        words in text
+        for words in ("clumped by distance", "standardised", "rs2 by hand", "not peer reviewed")
+    )
+    limits = [" ".join(prose.limits_that_apply(analysis)) for analysis in (listed, selected)]
+    assert ["by distance" in text for text in limits] == [False, True]
+
+
+def test_a_version_1_file_always_opens():
+    analysis, stored = analyse(VERSION_1), json.loads(VERSION_1.read_text(encoding="utf-8"))
+    assert (analysis.n_snps, analysis.excluded, analysis.outcome.name) == (
+        9,
+        ("rs2",),
+        "Simulated disease",
+    )
+    for method, numbers in stored["check"].items():
+        fit = analysis.estimates[method]
+        assert [fit.beta, fit.se] == pytest.approx(numbers, rel=1e-7)
+    again = json.loads(saved.save(analysis))
+    for part in ("settings", "provenance", "instruments"):
+        assert {key: again[part][key] for key in stored[part]} == stored[part]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format_version": 1', '"format_version": 2', "newer BWMR"),
+        ('"bwmr-analysis"', '"other"', "not a saved BWMR analysis"),
+        ('"se_outcome": ', '"se_outcome": -', "values of rs1 are out of range"),
+        ('"seed": 3', '"seed": "x"', r"\$.settings.seed"),
+        ('"snps": [', '"snps": [[', "damaged"),
+        ('"not_in_outcome"', '"boredom"', "dropped SNPs"),
+    ],
+)
+def test_a_damaged_or_newer_file_gets_a_clear_message(old, new, message):
+    content = VERSION_1.read_text(encoding="utf-8").replace(old, new)
+    with pytest.raises(InputError, match=f"mine.json.*{message}"):
+        saved.load(Source("mine.json", content.encode()))
+
+
+def test_an_edited_file_is_noticed():
+    content = VERSION_1.read_bytes().replace(b'"beta_outcome": 0.0', b'"beta_outcome": 0.1')
+    assert warned(saved.load(Source("mine.json", content)), "other estimates now")

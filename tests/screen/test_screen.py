@@ -1,0 +1,113 @@
+import io
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+from bwmr_core import Settings, analyse
+from bwmr_core.screen import views
+from bwmr_core.screen.results import compare
+from bwmr_core.screen.run import run_screen
+from bwmr_core.simulation.examples import screen_example
+from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.mapping import Choices
+from bwmr_core.sumstats.source import Source
+
+EXPOSURES, OUTCOMES = screen_example(3, 3, snps_each=20)
+SELECT = Settings(instruments="select")
+
+
+def edited(source, change, name=None):
+    table = change(pd.read_csv(io.BytesIO(source.content)))
+    return Source(name or source.name, table.to_csv(index=False).encode())
+
+
+def long_table(sources, name):
+    parts = [pd.read_csv(io.BytesIO(s.content)).assign(trait=s.stem) for s in sources]
+    return Source(name, pd.concat(parts).to_csv(index=False).encode())
+
+
+def assert_equal_to_single_analyses(screen):
+    for pair in screen.pairs:
+        files = [
+            Sumstats(trait.source, side, Choices(trait=trait.label))
+            for side, trait in (("exposure", pair.exposure), ("outcome", pair.outcome))
+        ]
+        selection = pair.exposure.selection and Sumstats(pair.exposure.selection, "selection")
+        single = analyse(*files, pair.settings, selection=selection)
+        assert (pair.n_snps, pair.skipped) == (single.n_snps, single.skipped)
+        assert pair.estimates.keys() == single.estimates.keys()
+        for key, fit in single.estimates.items():
+            assert pair.estimates[key] == pytest.approx(fit.as_numbers(), rel=1e-6)
+
+
+def test_both_directions_scan_each_file_twice_and_equal_single_analyses(passes):
+    screen = run_screen(EXPOSURES, OUTCOMES, SELECT, both_directions=True)
+    assert len(screen.pairs) == 18 and set(passes.values()) == {2}
+    assert_equal_to_single_analyses(screen)
+
+
+def test_a_file_in_both_lists_is_scanned_twice_and_never_meets_itself(passes):
+    screen = run_screen(EXPOSURES, EXPOSURES, SELECT, both_directions=True)
+    assert len(screen.pairs) == 6 and set(passes.values()) == {2}
+
+
+def test_long_tables(passes):
+    screen = run_screen([long_table(EXPOSURES, "e.csv")], [long_table(OUTCOMES, "o.csv")], SELECT)
+    assert passes == {"e.csv": 1, "o.csv": 1}
+    assert screen.pairs[1].outcome.name == "o: simulated_outcome_2"
+    assert list(screen.table["beta"]) == list(run_screen(EXPOSURES, OUTCOMES, SELECT).table["beta"])
+    assert_equal_to_single_analyses(screen)
+
+
+def test_optional_methods_and_a_single_snp():
+    one = edited(EXPOSURES[0], lambda table: table.nsmallest(1, "p"), "one.csv")
+    settings = Settings(instruments="select", methods=["raps", "weighted_median", "gsmr"])
+    screen = run_screen([one, EXPOSURES[1]], OUTCOMES[:1], settings)
+    assert list(screen.pairs[0].estimates) == ["wald"]
+    assert_equal_to_single_analyses(screen)
+
+
+def test_failures_cost_only_their_own_cells():
+    null = edited(EXPOSURES[0], lambda table: table.tail(20), "null.csv")
+    screen = run_screen(
+        [Source("empty.csv", b""), null, EXPOSURES[0]],
+        [Source("b.gz", b"\x1f\x8b"), OUTCOMES[0]],
+        SELECT,
+    )
+    assert [bool(pair.estimates) for pair in screen.pairs] == [False] * 5 + [True]
+    reasons = " ".join(views.not_analysed(screen)["reason"])
+    assert (
+        "empty.csv is empty" in reasons
+        and "b.gz cannot" in reasons
+        and "No SNP in null.csv" in reasons
+    )
+
+
+def test_corrections_and_discoveries():
+    screen = run_screen(EXPOSURES, OUTCOMES, SELECT)
+    rows = screen.table.query("method == 'ivw'")
+    assert list(rows["p_bonferroni"]) == pytest.approx(list((rows["p"] * 9).clip(upper=1)))
+    assert list(rows["q_fdr"]) == pytest.approx(list(stats.false_discovery_control(rows["p"])))
+    found = views.discoveries(screen).set_index("Method").loc["IVW", "Bonferroni 5%"]
+    assert found == (rows["p"] < 0.05 / 9).sum() > 0
+
+
+def test_a_selection_study_and_comparisons():
+    study = edited(EXPOSURES[0], lambda table: table.head(12), "study.csv")
+    chosen = run_screen(EXPOSURES[:2], OUTCOMES, Settings(methods=["ivw"]), selections=[study])
+    assert_equal_to_single_analyses(chosen)
+    plain = run_screen(
+        EXPOSURES[:2], OUTCOMES, Settings(instruments="select", methods=["ivw"])
+    ).table
+    both = compare(plain, chosen.table)
+    assert len(both) == 6 and (both["n_snps_first"] > both["n_snps_second"]).all()
+    assert len(compare(*(rows for _, rows in plain.groupby("exposure")))) == 3
+
+
+def test_progress_rises_and_can_cancel():
+    shares = []
+    run_screen(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: shares.append(share))
+    assert shares == sorted(shares) and shares[-1] == pytest.approx(1)
+    with pytest.raises(ZeroDivisionError):
+        run_screen(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: 1 / (share < 0.5))

@@ -1,0 +1,106 @@
+"""Whatever goes in, only InputError may come out. HYPOTHESIS_PROFILE=thorough digs deeper."""
+
+import contextlib
+import gzip
+import json
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bwmr_core import InputError, saved, summary, tables
+from bwmr_core.export import workbook_bytes, zip_bytes
+from bwmr_core.report import prose, repeating
+from bwmr_core.sumstats.inspection import inspect
+from bwmr_core.sumstats.source import Source
+from tests.support import DATA, analyse_tables, as_file, paired_table, study_tables
+
+EXPOSURE, OUTCOME = study_tables(8)
+TEXT = EXPOSURE.to_csv(index=False).encode()
+VCF = b"##x\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT s\n" + b"".join(
+    b"1 %d rs%d G A . . . ES:SE:LP 0.1:0.01:9\n" % (n * 10**7, n) for n in range(1, 5)
+)
+SEEDS = [
+    TEXT,
+    TEXT.replace(b",", b"  "),
+    EXPOSURE.assign(trait="a", TEST="ADD")
+    .rename(columns={"beta": "Z", "se": "x"})
+    .to_csv()
+    .encode(),
+    VCF.replace(b" ", b"\t"),
+    paired_table(analyse_tables(EXPOSURE, OUTCOME).effects).to_csv(index=False).encode(),
+    gzip.compress(TEXT, mtime=0),
+    zip_bytes({"a.csv": TEXT}),
+    workbook_bytes({"a": EXPOSURE}),
+]
+TOKENS = (
+    b', \t \n \r " ; : # - e 0 NA inf 1e308 1e-320 \x00 \xff \xe2\x80\xa8 \x0b beta SNP OR'.split(
+        b" "
+    )
+)
+edits = st.lists(
+    st.tuples(
+        st.integers(0, 10**4),
+        st.integers(0, 12),
+        st.sampled_from([*TOKENS, b" ", b""]) | st.binary(max_size=4),
+    ),
+    max_size=5,
+)
+
+
+def look_at(analysis):
+    json.dumps(analysis.to_dict(), allow_nan=False)
+    shown = summary.headline_numbers(analysis) + prose.methods_paragraph(analysis)
+    assert " nan " not in shown
+    for view in (tables.flow, tables.dropped, tables.harmonised, repeating.command, saved.save):
+        view(analysis)
+
+
+def try_every_role(content):
+    methods = ["bwmr", "ivw", "egger"]
+    with contextlib.suppress(InputError):
+        json.dumps(inspect(as_file(content), 5), allow_nan=False)
+    for files in ([content, OUTCOME], [EXPOSURE, content], [content]):
+        with contextlib.suppress(InputError):
+            look_at(analyse_tables(*files, methods=methods))
+
+
+@given(st.sampled_from(SEEDS), edits)
+def test_damaged_tables(content, changes):
+    for place, length, insert in changes:
+        at = place % (len(content) + 1)
+        content = content[:at] + insert + content[at + length :]
+    try_every_role(content)
+
+
+@given(
+    st.binary(max_size=200) | st.text(max_size=200).map(lambda text: text.encode(errors="replace"))
+)
+def test_arbitrary_bytes(content):
+    try_every_role(content)
+    try_every_role(TEXT + content)
+
+
+json_values = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
+    lambda inner: (
+        st.lists(inner, max_size=2) | st.dictionaries(st.text(max_size=3), inner, max_size=2)
+    ),
+    max_leaves=3,
+)
+
+
+@given(st.lists(st.integers(0, 99), min_size=1, max_size=4), json_values, st.booleans())
+def test_damaged_saved_analyses(path, value, delete):
+    inner = document = json.loads((DATA / "analysis-v1.json").read_text(encoding="utf-8"))
+    for step in path:
+        if isinstance(inner, dict | list) and inner:
+            holder = inner
+            key = (
+                list(holder)[step % len(holder)] if isinstance(holder, dict) else step % len(holder)
+            )
+            inner = holder[key]
+    holder[key] = value
+    if delete:
+        del holder[key]
+    with contextlib.suppress(InputError):
+        look_at(saved.load(Source("analysis.json", json.dumps(document).encode())))
