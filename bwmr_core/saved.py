@@ -1,6 +1,7 @@
 """analysis.json: an analysis as plain data, which reopens without the GWAS files."""
 
 import codecs
+import json
 import math
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
@@ -73,8 +74,9 @@ def load(source: Source) -> Analysis:
             "for a saved analysis. Use the analysis.json from the Report page."
         )
     with source.open() as stream:
-        content = stream.read().removeprefix(codecs.BOM_UTF8)
+        raw = stream.read()
     try:
+        content = raw.decode(json.detect_encoding(raw))
         header = msgspec.json.decode(content, type=_Header)
         if header.format != FORMAT or header.format_version < 1:
             raise ValueError("it has another format")

@@ -114,6 +114,8 @@ def for_paper(drawn: go.Figure) -> go.Figure:
         font={"family": "Helvetica, Arial, sans-serif", "size": 17, "color": "#111"},
         xaxis_title_font_size=17,
         yaxis_title_font_size=17,
+        legend_font_size=14,
+        coloraxis_colorbar_title_font_size=15,
     )
 
 

@@ -18,6 +18,16 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_AS_WINDOWS_1252 = "bwmr-cp1252"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """A wrong code page garbles only labels: ids, alleles and digits are the same in all."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
 
 
 def text_pieces(source: Source, sheet: str | None) -> Generator[Piece, None, None]:
@@ -83,11 +93,7 @@ def _normalised(data: bytes) -> bytes:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data.isascii():
         return data
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        # The code page touches only labels: ids, alleles and digits are the same in all of them.
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(errors=_AS_WINDOWS_1252)
     return text.replace("\ufeff", "").replace("\u200b", "").encode()
 
 

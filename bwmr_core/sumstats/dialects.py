@@ -49,8 +49,8 @@ DIALECTS = (
     Dialect("GWAS-SSF", "chromosome base_pair_location effect_allele other_allele standard_error"),
     Dialect(
         "GWAS-VCF",
-        "chrom pos ref alt es lp ez",
-        _alleles("alt", "ref", "af") | {"z": "ez", "n": "ss ns", "n_cases": ""},
+        "chrom pos ref alt es se lp",
+        _alleles("alt", "ref", "af") | {"n": "ss ns"},
     ),
     Dialect(
         "FinnGen",

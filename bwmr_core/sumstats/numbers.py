@@ -16,6 +16,7 @@ _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
 _TIMES_TEN = re.compile(r"\s*[x×*·]\s*10\s*\^?\s*\(?([+-]?\d+)\)?$")
 _FORTRAN = re.compile(r"(?<=\d)[dD](?=[+-]\d)")
 _BRACKETED_AFTER = re.compile(r"(?<=\d)\s*[(\[].*[)\]]$")
+_ACCOUNTANTS_MINUS = re.compile(r"^\(([\d.,][^()]*)\)$|^([\d.,].*)-$")
 _SPACED_GROUPS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _BOUND = r"\s*(-?[\d.,]*\d(?:[eE][+-]?\d+)?)\s*"
@@ -73,6 +74,7 @@ def _plain_spelling(text: str, decimal_comma: bool, whole: bool) -> str | None:
     text = unicodedata.normalize("NFKC", text).translate(_DASHES).strip().lstrip("'=").strip('"')
     if text.lower() in MISSING:
         return None
+    text = _ACCOUNTANTS_MINUS.sub(r"-\1\2", text)
     text = _BRACKETED_AFTER.sub("", _FORTRAN.sub("e", _TIMES_TEN.sub(r"e\1", text)))
     text = _SPACED_GROUPS.sub("", text).lower().replace("- ", "-")
     if text.endswith("%"):

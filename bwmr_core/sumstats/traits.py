@@ -1,5 +1,6 @@
 """Long tables, whose rows belong to several traits, genes or studies."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
@@ -53,7 +54,8 @@ def blocks_by_trait(
 
 
 def _label(joined: str) -> str:
-    name, _, study = (cell_text(part) or "" for part in joined.partition(_JOINER))
+    parts = (cell_text(part) or "" for part in joined.partition(_JOINER)[::2])
+    name, study = (" ".join(unicodedata.normalize("NFC", part).split()) for part in parts)
     if name and study and study not in name:
         return f"{name} || id:{study}"
     return name or study

@@ -1,6 +1,7 @@
 """Turning a row of text into a Variant: odds ratios, intervals, Z-scores and logged p."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from bwmr_core.distributions import LN10, Z_95, normal_log10_p, z_of_log10_p
@@ -12,6 +13,11 @@ from bwmr_core.sumstats.variants import ALLELES_IN_ID, Variant, chromosome, locu
 from bwmr_core.wording import shorten
 
 _FALSE = {"false", "f", "0", "0.0", "no", "falsch", "faux", "falso"}
+# A spreadsheet's totals, or a pooled estimate below the SNPs, must not pass for a SNP.
+_SUMMARY_ROW = re.compile(
+    r"((grand |sub)?totals?|sum|mean|median|average|overall|pooled|combined|all)( .*|:)?",
+    re.IGNORECASE,
+)
 # Far beyond any real units, yet safe to raise to the fourth power.
 LARGEST_VALUE = 1e30
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -42,6 +48,8 @@ def read_rows(block: Block, mapping: ColumnMapping) -> Iterator[Variant]:
     for line, *cells in zip(block.lines.tolist(), *columns, strict=True):
         row = _Row(mapping, dict(zip(roles, cells, strict=True)))
         variant = row.variant(line)
+        if _SUMMARY_ROW.fullmatch(variant.snp or ""):
+            continue
         if variant.beta is not None or not row.is_not_data():
             yield variant
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from bwmr_core.sumstats.blocks import Block
 from bwmr_core.sumstats.layout import Layout
 
-KEYS = ("ES", "SE", "LP", "AF", "SS", "NS", "NC", "EZ", "RSID")
+KEYS = ("ES", "SE", "LP", "AF", "SS", "NS", "RSID")
 _FIXED = ("CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT")
 
 

@@ -164,3 +164,10 @@ def test_a_packing_bomb_is_refused():
     packed += gzip.compress((b"rs0,1,1,A,C,0.1,1,1,1," + b"0" * 9000 + b"\n") * 1000) * 10
     with pytest.raises(InputError, match="over 200 times its size"):
         analyse_tables(EXPOSURE, packed)
+
+
+def test_one_trait_spelled_in_several_ways_is_one_trait():
+    spellings = ["Größe cm", "Größe\u00a0cm", "Gro\u0308ße cm"] * 10
+    content = EXPOSURE.assign(trait=spellings).to_csv(index=False).encode()
+    stray_byte = content.replace("ö".encode(), "ö".encode("cp1252"), 1)
+    assert analyse_tables(stray_byte, OUTCOME).exposure.name == "Größe cm"
