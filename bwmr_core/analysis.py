@@ -139,7 +139,7 @@ class Analysis:
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Warnings about the fits, as opposed to the files."""
-        found = list(cautions.cautions(self.effects, self.ids, self.methods, self.fit))
+        found = list(cautions.cautions(self.effects, self.snps, self.methods, self.fit))
         known = {name for snp in self.excluded for name in _names(snp)}
         if unknown := [snp for snp in self.settings.exclude if snp.lower() not in known]:
             found.append(f"Not among the instruments, and so not excluded: {examples(unknown)}.")

@@ -3,6 +3,7 @@
 import math
 
 from bwmr_core.analysis import Analysis
+from bwmr_core.diagnostics.cautions import fits_differ, runs_backwards
 from bwmr_core.instruments.records import Trait
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import BWMR_METHODS, METHODS
@@ -53,13 +54,21 @@ def verdict(analysis: Analysis) -> str:
     if fit is None:
         return "No method could estimate an effect from these SNPs."
     question = f"{exposure.name} affects {outcome.name}"
-    if analysis.lead == "bwmr" and BWMR_METHODS[1] in analysis.methods:
-        other = analysis.bwmr_fit(BWMR_METHODS[1])
-        apart = other and abs(other.beta - fit.beta) > min(other.se, fit.se)
-        if other and apart and _direction(other) != _direction(fit):
-            return f"It is unclear whether {question}: the two BWMR fits disagree."
+    if analysis.instruments.in_doubt:
+        return f"It is unclear whether {question}: a file may be misread. See the warnings."
+    second = BWMR_METHODS[1]
+    other = analysis.estimate(second) if second in analysis.methods else None
+    if (
+        other
+        and analysis.lead == "bwmr"
+        and fits_differ(fit, other)
+        and _direction(other) != _direction(fit)
+    ):
+        return f"It is unclear whether {question}: the two BWMR fits disagree."
     if not _direction(fit):
         return f"There is no clear evidence that {question}."
+    if runs_backwards(analysis.effects, analysis.snps):
+        return f"It is unclear whether {question}: the effect may run the other way."
     rise = "Greater liability to" if exposure.scale in _RATIOS else "An increase in"
     cause = f"{rise} {exposure.name}"
     target = f"the {_RATIOS[outcome.scale]} of " if outcome.scale in _RATIOS else ""
@@ -84,9 +93,15 @@ def headline_numbers(analysis: Analysis) -> str:
 
 
 def proviso(analysis: Analysis) -> str:
+    fit = analysis.estimate(analysis.lead)
+    if fit and not _direction(fit):
+        return (
+            "That does not prove that there is no effect: the interval shows what remains possible."
+        )
+    snps = "the one SNP affects" if analysis.n_snps == 1 else "most of the SNPs affect"
     return (
-        "This is evidence, not proof: it assumes that most of the SNPs affect "
-        f"{analysis.outcome.name} only through {analysis.exposure.name}."
+        f"MR cannot prove a cause: it assumes that {snps} {analysis.outcome.name} only through "
+        f"{analysis.exposure.name}."
     )
 
 

@@ -9,7 +9,7 @@ from bwmr_core.dashboard.state import session
 st.title("Does one trait cause another?", anchor=False)
 st.write(
     "Add the GWAS results of two traits to test it by Bayesian Weighted Mendelian Randomization "
-    "(BWMR). Your files stay on the computer that runs BWMR."
+    "(BWMR). Your files stay on the computer that runs BWMR, until you close or reload this tab."
 )
 data.examples()
 notices()

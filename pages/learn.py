@@ -19,9 +19,10 @@ with st.expander("The idea, and its three assumptions", expanded=True):
 
 with st.container():
     show_problems()
-shown = show_lesson(choose_lesson())
+lesson = choose_lesson()
+shown = show_lesson(lesson)
 
 section = st.expander("Repeat this study many times", key="repeat-study", on_change="rerun")
 if section.open:
     with section:
-        repeat_study(shown.scenario, current_seed())
+        repeat_study(shown.scenario, current_seed(lesson))

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from bwmr_core.dashboard import exploring, navigation, results
-from bwmr_core.dashboard.current import require_analysis, swap
+from bwmr_core.dashboard.current import require_analysis
 
 workspace, analysis = require_analysis("Results")
 results.answer(analysis)
@@ -19,8 +19,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     navigation.link("report", "Take it away as a report")
     st.button(
         "Swap exposure and outcome",
-        on_click=swap,
-        args=(workspace,),
+        on_click=workspace.swap,
         icon=":material/swap_horiz:",
         disabled=workspace.reopened is not None,
         help="Tests the reverse effect, with instruments selected afresh. It needs the GWAS files.",

@@ -14,4 +14,4 @@ with st.container():
 screen_inputs.inputs(screening)
 screen_inputs.run_controls(screening)
 if screening.runs:
-    screen_results.results(screening.runs[-1])
+    screen_results.results(screening.runs)

@@ -35,18 +35,13 @@ def notices() -> None:
             label = "Back to my own data" if has_own else "Close it"
             _notice(state.guest.origin, label, lambda: setattr(state, "guest", None))
         if workspace.settings.reverse and not workspace.reopened:
-            _notice("Exposure and outcome are swapped.", "Swap back", lambda: swap(workspace))
+            _notice("Exposure and outcome are swapped.", "Swap back", workspace.swap)
 
 
 def _notice(text: str, label: str, action: Callable[[], None]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/info: {plain(text)}", width="content")
         st.button(f":blue[{label}]", on_click=action, type="tertiary")
-
-
-def swap(workspace: Workspace) -> None:
-    workspace.change(reverse=not workspace.settings.reverse, exclude=())
-    workspace.selected, workspace.weights_of = (), None
 
 
 def require_analysis(title: str) -> tuple[Workspace, Analysis]:

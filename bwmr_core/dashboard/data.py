@@ -107,7 +107,11 @@ def status(workspace: Workspace) -> Analysis | None:
         return None
     with st.container(horizontal=True, vertical_alignment="center"):
         dropped = sum(analysis.dropped.values())
-        st.success(f"Ready: {count(analysis.n_snps, 'SNP')} to analyse, {dropped:,} dropped.")
+        counts = f"{count(analysis.n_snps, 'SNP')} to analyse, {dropped:,} dropped."
+        if analysis.instruments.in_doubt:
+            st.info(f"{counts} A file may be misread: check the warnings below first.")
+        else:
+            st.success(f"Ready: {counts}")
         if st.button("See the results", type="primary", icon=":material/arrow_forward:"):
             navigation.go_to("results")
     show_warnings(analysis.instruments.warnings)

@@ -14,6 +14,7 @@ from bwmr_core.dashboard.workspace import Workspace
 from bwmr_core.export import csv_bytes
 from bwmr_core.figures.gallery import Exhibit
 from bwmr_core.methods.registry import BWMR_METHODS, METHODS
+from bwmr_core.wording import count
 
 _MOST_LISTED = 5_000
 _COLUMNS = {
@@ -83,6 +84,7 @@ def selection_bar(workspace: Workspace, analysis: Analysis) -> None:
             analysis.ids if analysis.n_snps <= _MOST_LISTED else selected,
             placeholder="Click or lasso points, tick rows, or type an id",
             select_all=False,
+            wrap=len(selected) <= 60,
             **bound("selected-snps", selected, partial(_select, workspace)),
         )
         st.button(
@@ -118,6 +120,9 @@ def snp_table(workspace: Workspace, analysis: Analysis) -> None:
     def ticked() -> None:
         _select(workspace, (analysis.ids[at] for at in st.session_state[key]["selection"]["rows"]))
 
+    st.caption(
+        f"{len(rows):,} of {count(analysis.n_snps, 'SNP')} selected. Click a column's title to sort."
+    )
     st.dataframe(
         table[[name for name in _COLUMNS if table[name].notna().any()]],
         column_config={

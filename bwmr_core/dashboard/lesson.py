@@ -18,8 +18,8 @@ def _set_address(**values: object) -> None:
     st.query_params.update({name: f"{value}" for name, value in values.items()})
 
 
-def current_seed() -> int:
-    return int(SEED.read(st.query_params.get("seed")))
+def current_seed(key: str) -> int:
+    return int(SEED._replace(default=LESSONS[key].seed).read(st.query_params.get("seed")))
 
 
 def choose_lesson() -> str:
@@ -43,7 +43,7 @@ def choose_lesson() -> str:
 def show_lesson(key: str) -> Demonstration:
     lesson = LESSONS[key]
     st.header(lesson.question, anchor=False)
-    seed = current_seed()
+    seed = current_seed(key)
     controls, plot = side_by_side("lesson", [2, 3])
     with controls:
         values = {name: _slider(key, name, lesson) for name in lesson.sliders}

@@ -17,7 +17,7 @@ from bwmr_core.screen.run import run_screen
 from bwmr_core.simulation.examples import screen_example
 from bwmr_core.sumstats.source import Source
 
-_RUNS_KEPT = 3
+_RUNS_KEPT = 4
 
 
 def _file_list(screening: Screening, group: str, label: str, help_text: str) -> None:

@@ -22,6 +22,7 @@ from bwmr_core.sumstats.mapping import Choices
 from bwmr_core.wording import count, shorten
 
 _MOST_WARNINGS = 5
+_MOST_REASONS = 50
 _ALL = "All exposures"
 _TITLES = {"exposure": "Exposure", "outcome": "Outcome", "n_snps": "SNPs", "warnings": "Warnings"}
 _NUMBERS = {
@@ -77,7 +78,8 @@ def heatmap(run: ScreenRun, rows: pd.DataFrame) -> None:
     )
     st.caption(
         "Black triangles pass the strict Bonferroni correction; white ones pass only a 5% false "
-        "discovery rate (FDR). Blank cells have no estimate. Click a cell to open its pair."
+        "discovery rate (FDR). A cross marks a doubtful estimate, and a blank cell has none. "
+        "Click a cell to open its pair and see why."
     )
 
 
@@ -123,7 +125,16 @@ def not_analysed(run: ScreenRun, rows: pd.DataFrame) -> None:
     if reasons.empty:
         st.write("Every method gave an estimate for every pair.")
     else:
-        st.dataframe(reasons, hide_index=True, alt="Pairs with no estimate, and why")
+        st.caption(
+            "A screen reads every file as it is. Where a reason asks you to choose a sheet or a "
+            "column, save that sheet alone, or rename the column as in the Data page's example files."
+        )
+        titles = _TITLES | {"method": "Method", "reason": "Reason"}
+        text_table(reasons.head(_MOST_REASONS).rename(columns=titles))
+        if len(reasons) > _MOST_REASONS:
+            st.caption(
+                f"These are {_MOST_REASONS} of {len(reasons):,}. The Table tab has them all as a file."
+            )
 
 
 def comparison(run: ScreenRun, rows: pd.DataFrame) -> None:
@@ -163,7 +174,11 @@ VIEWS = {
 }
 
 
-def results(run: ScreenRun) -> None:
+def results(runs: list[ScreenRun]) -> None:
+    run = runs[-1]
+    if len(runs) > 1:
+        labelled = {each.label: each for each in runs}
+        run = labelled[st.radio("Show", labelled, index=len(runs) - 1, horizontal=True)]
     overview(run)
     screen = run.screen
     methods = list(dict.fromkeys([*screen.methods, *screen.table["method"]]))

@@ -51,6 +51,7 @@ class Workspace:
     weights_of: str | None = None
     # Part of every widget's key, so that no widget carries a value over to other data.
     serial: int = field(default_factory=lambda: next(_SERIAL_NUMBERS))
+    _parked: tuple[str, ...] = ()
     _last: tuple[object, Analysis | InputError] | None = None
 
     @property
@@ -84,7 +85,7 @@ class Workspace:
             if self.slots.pop(side, None) and side != "selection":
                 about |= {f"{side}_name": "", f"{side}_units": "", f"{side}_scale": "auto"}
         self.change(**about)
-        self.selected, self.weights_of, self._last = (), None, None
+        self.selected, self.weights_of, self._parked, self._last = (), None, (), None
 
     def choose(self, side: str, **changes: Any) -> None:
         """Change how a file is read. Another sheet has other columns, and holds both halves."""
@@ -97,6 +98,12 @@ class Workspace:
 
     def change(self, **settings: Any) -> None:
         self.settings = replace(self.settings, **settings)
+
+    def swap(self) -> None:
+        """Each direction keeps its own exclusions."""
+        parked, self._parked = self._parked, tuple(self.settings.exclude)
+        self.change(reverse=not self.settings.reverse, exclude=parked)
+        self.selected, self.weights_of = (), None
 
     def analysis(self, progress: Progress) -> Analysis:
         """Instruments are chosen again only if a file or an instrument setting has changed."""

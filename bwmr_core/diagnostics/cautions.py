@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from bwmr_core.diagnostics.statistics import WEAK_F, f_statistics
+from bwmr_core.diagnostics.statistics import WEAK_F, f_statistics, steiger
+from bwmr_core.distributions import Z_95
+from bwmr_core.errors import CannotFit
+from bwmr_core.instruments.records import Instrument
 from bwmr_core.methods.bwmr.fit import OUTLIER_WEIGHT, BwmrFit
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate, Outcome
@@ -26,9 +29,27 @@ def lead_method(methods: Sequence[str], fit: Fit) -> str | None:
     return next((key for key in methods if isinstance(fit(key), Estimate)), None)
 
 
+def runs_backwards(effects: Effects, snps: Sequence[Instrument]) -> bool:
+    """Whether the SNPs clearly belong to the outcome rather than to the exposure."""
+    try:
+        return steiger(effects, snps).z < -Z_95
+    except CannotFit:
+        return False
+
+
+def fits_differ(published: Estimate, extension: Estimate) -> bool:
+    return abs(published.beta - extension.beta) > min(published.se, extension.se)
+
+
 def cautions(
-    effects: Effects, ids: Sequence[str], methods: Sequence[str], fit: Fit
+    effects: Effects, snps: Sequence[Instrument], methods: Sequence[str], fit: Fit
 ) -> Iterator[str]:
+    ids = [snp.snp for snp in snps]
+    if runs_backwards(effects, snps):
+        yield (
+            "The SNPs explain more of the outcome than of the exposure (Steiger test). The files "
+            "may be the wrong way round, or the outcome may cause the exposure."
+        )
     fits = {key: fit(key) for key in BWMR_METHODS if key in methods}
     published, extension = (fits.get(key) for key in BWMR_METHODS)
     if effects.n_snps >= METHODS["bwmr"].min_snps and effects.x.any() and _is_broken(published):
@@ -75,7 +96,7 @@ def _disagreement(
     effects: Effects, ids: Sequence[str], published: BwmrFit, extension: BwmrFit
 ) -> Iterator[str]:
     shift = published.beta - extension.beta
-    if abs(shift) <= min(published.se, extension.se):
+    if not fits_differ(published, extension):
         return
     gap = published.weights - extension.weights
     pull = gap * effects.x * (effects.y - extension.beta * effects.x) / effects.sy**2

@@ -166,8 +166,7 @@ def _dilution(effects: Effects) -> _Finding:
 
 
 def _direction(effects: Effects, snps: Sequence[Instrument]) -> _Finding:
-    sizes = [snp.n_exposure for snp in snps], [snp.n_outcome for snp in snps]
-    test = statistics.steiger(effects, *sizes)
+    test = statistics.steiger(effects, snps)
     if test.log10_p >= _SIGNIFICANT:
         meaning = "The SNPs explain about as much of both traits, so the direction is unclear."
     elif test.z > 0:
@@ -200,8 +199,8 @@ def _outliers(effects: Effects, seed: int, fit: Callable[[str], Outcome]) -> _Fi
         numbers["distortion"] = outcome.details["distortion"]
         meaning = (
             f"There is more scatter than chance allows. Without "
-            f"{count(effects.n_snps - outcome.n_snps, 'outlier')}, the IVW estimate becomes "
-            f"{number(outcome.beta)} (distortion {numbers['distortion']:+.0%})."
+            f"{count(effects.n_snps - outcome.n_snps, 'outlier')}, the IVW estimate goes "
+            f"from {number(_needed(fit('ivw')).beta)} to {number(outcome.beta)}."
         )
     else:
         meaning = "There is more scatter than chance allows, but no single SNP is responsible."

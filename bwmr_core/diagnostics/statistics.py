@@ -8,6 +8,7 @@ import numpy as np
 
 from bwmr_core.distributions import chi_square_log10_p, normal_log10_p, student_log10_p
 from bwmr_core.errors import CannotFit
+from bwmr_core.instruments.records import Instrument
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.effects import Effects, Floats
 from bwmr_core.methods.estimate import Estimate
@@ -57,11 +58,9 @@ def i2_gx(effects: Effects) -> float:
     return _i2(q, effects.n_snps - 1)
 
 
-def steiger(
-    effects: Effects, n_exposure: Sequence[float | None], n_outcome: Sequence[float | None]
-) -> Steiger:
+def steiger(effects: Effects, snps: Sequence[Instrument]) -> Steiger:
     """Hemani et al. (2017). Only approximate for yes/no traits."""
-    sizes = np.array([n_exposure, n_outcome], dtype=float)
+    sizes = np.array([(snp.n_exposure, snp.n_outcome) for snp in snps], dtype=float).T
     known = (sizes > 3).all(axis=0)
     if known.sum() < max(1, effects.n_snps / 2):
         raise CannotFit("needs both studies' sample sizes")

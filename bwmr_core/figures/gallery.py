@@ -27,8 +27,9 @@ CAPTIONS = {
     "0.5, the SNP is called an outlier.",
     "single_snp": "The estimate from each SNP alone, with its 95% interval. Very imprecise SNPs "
     "can lie beyond the axis.",
-    "leave_one_out": "The estimate and its 95% interval, refitted without each SNP in turn. A "
-    "point far from the line marks a SNP that drives the result.",
+    "leave_one_out": "The estimate, refitted without each SNP in turn. A point far from the line "
+    "marks a SNP that drives the result. Bars are 95% intervals, drawn for up to "
+    f"{per_snp.MOST_INTERVALS} SNPs.",
     "residuals": "Points near the line scatter as the model expects. Points that leave it at the "
     "ends lie further out than chance allows.",
     "elbo": "The fit should rise at every iteration, and level off.",

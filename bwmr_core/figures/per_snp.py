@@ -17,6 +17,7 @@ from bwmr_core.methods.registry import METHODS
 from bwmr_core.summary import effect_title
 
 _MOST_NAMED_ROWS = 30
+MOST_INTERVALS = 300
 
 
 def weights_plot(points: Points) -> go.Figure:
@@ -49,6 +50,9 @@ def leave_one_out_plot(
             for fit in refits
         ]
     ).T
+    if len(beta) > MOST_INTERVALS:
+        # So many near-equal intervals make a grey slab that squeezes the estimates into a line.
+        low = high = beta
     title = f"{effect_title(analysis)}, without each SNP"
     return _ranked(analysis, method, points, beta, low, high, title, None)
 

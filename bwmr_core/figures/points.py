@@ -148,7 +148,7 @@ class Points:
             "type": "scatter",
             "mode": "markers+text",
             # Text is placed clear of its marker, so the label needs an unseen one.
-            "marker": {"size": self.size, "opacity": 0},
+            "marker": {"size": self.size + 7, "opacity": 0},
             "hoverinfo": "skip",
             "showlegend": False,
             "cliponaxis": False,

@@ -13,7 +13,14 @@ from bwmr_core.wording import p_value, shorten
 MOST_IN_FOREST = 40
 _COLOUR_LIMIT = 10
 _MOST_NAMES = 60
-_DIVERGING = [[0, "#2166AC"], [0.3, "#92C5DE"], [0.5, "#ececec"], [0.7, "#F4A582"], [1, "#C2410C"]]
+_NO_EVIDENCE = "#ececec"
+_DIVERGING = [
+    [0, "#2166AC"],
+    [0.3, "#92C5DE"],
+    [0.5, _NO_EVIDENCE],
+    [0.7, "#F4A582"],
+    [1, "#C2410C"],
+]
 
 
 def heatmap(screen: Screen, rows: pd.DataFrame) -> go.Figure:
@@ -56,6 +63,12 @@ def heatmap(screen: Screen, rows: pd.DataFrame) -> go.Figure:
                 | {"marker": marker | {"line": {"width": 1, "color": edge}}, "hoverinfo": "skip"}
                 | {"x": x[where & direction], "y": y[where & direction]}
             )
+    flagged = np.array([pair.needs_care for pair in screen.pairs])
+    traces.append(
+        {"type": "scatter", "mode": "markers", "name": "Has a warning", "hoverinfo": "skip"}
+        | {"x": across[flagged] + 0.3, "y": down[flagged]}
+        | {"marker": {"symbol": "x", "size": min(9, cell - 2), "color": "#111"}}
+    )
     found = {
         row.pair: f"estimate {row.beta:.3g}, p = {p_value(row.log10_p)}, {row.n_snps} SNPs"
         for row in rows.itertuples()
@@ -84,6 +97,8 @@ def heatmap(screen: Screen, rows: pd.DataFrame) -> go.Figure:
         "Exposure",
         height=260 + cell * len(exposures),
         hoverdistance=-1,
+        # The marks are told apart by black and white, which a dark page would invert.
+        legend={"bgcolor": _NO_EVIDENCE, "font": {"color": "#111"}},
         xaxis=_named_axis(outcomes) | {"range": [-0.5, len(outcomes) - 0.5], "tickangle": -35},
         yaxis=_named_axis(exposures) | {"range": [len(exposures) - 0.5, -0.5]},
     )

@@ -20,7 +20,7 @@ HIGHLIGHT = "#E6AB02"
 # Orange to blue through grey reads with any colour vision, on white and on black.
 WEIGHT_COLOURS = [[0, "#E8590C"], [0.5, "#b9aa9b"], [1, "#2B7BBA"]]
 _MOST_SVG_POINTS = 6_000
-_AXIS = {"automargin": True, "zeroline": False, "title": {"standoff": 10}}
+_AXIS = {"automargin": True, "zeroline": False, "title": {"standoff": 14}}
 _PAPER_AXIS = {"showline": True, "linecolor": "#222", "ticks": "outside", "showgrid": False}
 PAPER_WIDTH = 680
 PNG_SCALE = 4
@@ -54,7 +54,8 @@ def figure(
             "xref": "container",
             "x": 0.02,
             "itemwidth": 36,
-        },
+        }
+        | layout.pop("legend", {}),
         "xaxis": _AXIS
         | {"title": {"text": wrapped(x_title, layout.pop("title_width", 56))}}
         | layout.pop("xaxis", {}),

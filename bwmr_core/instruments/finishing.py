@@ -62,6 +62,7 @@ def finish(
         dropped=in_order(ledger.counts),
         dropped_snps=tuple(ledger.listed),
         warnings=tuple(dict.fromkeys(warnings)),
+        in_doubt=ledger.in_doubt or any(file.doubts for file in files),
     )
 
 

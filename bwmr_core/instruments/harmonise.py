@@ -71,6 +71,7 @@ def frequencies_agree(pairs: Sequence[Pair], ledger: Ledger, files: str) -> bool
         return True
     correlation = float(np.corrcoef(frequencies)[0, 1])
     if correlation < -0.5:
+        ledger.in_doubt = True
         ledger.warnings.append(
             f"Allele frequencies in {files} run opposite ways (correlation {correlation:.2f} at "
             f"{len(both):,} SNPs). One file's frequency column, or its allele columns, are the "

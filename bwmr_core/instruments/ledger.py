@@ -66,6 +66,7 @@ class Ledger:
     counts: Counter[str] = field(default_factory=Counter)
     listed: list[Dropped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    in_doubt: bool = False
 
     def drop(self, row: Variant, reason: str, detail: str = "") -> None:
         self.counts[reason] += 1

@@ -9,7 +9,7 @@ from bwmr_core.instruments.paired_table import pair_one_table
 from bwmr_core.instruments.pairing import ExposureRows, pair_two_files
 from bwmr_core.instruments.panel import Panel
 from bwmr_core.instruments.records import FileRecord, Instruments, Provenance, Trait
-from bwmr_core.instruments.rule import nothing_significant, shortlist
+from bwmr_core.instruments.rule import nothing_significant, reverse_warnings, shortlist
 from bwmr_core.progress import Progress, portion
 from bwmr_core.settings import NAME_LENGTH, Settings
 from bwmr_core.sumstats.candidates import find_candidates
@@ -60,13 +60,9 @@ def prepare(
         pairing = pair_two_files(rows, found, settings, inputs.panel, progress)
         sides = (rows.in_exposure or first, found)
     if settings.reverse:
-        pairing.ledger.warnings.append(
-            f"Exposure and outcome are swapped, so instruments were selected from {exposure.name}. "
-            "If that file holds only the first trait's instruments rather than the whole genome, "
-            "this is no test of the reverse effect."
-        )
-    if not inputs.paired and _same_results(exposure, outcome):
-        pairing.ledger.warnings.append("The exposure and the outcome are the same results.")
+        pairing.ledger.warnings += reverse_warnings(first)
+    if not inputs.paired:
+        pairing.ledger.warnings += _mix_up_warnings(inputs.exposure, inputs.outcome)
     instruments = finish(pairing, settings, inputs.panel, files)
     given = sides[:: -1 if settings.reverse else 1]
     return instruments, _provenance(inputs, selection, given[0], given[1])
@@ -90,9 +86,17 @@ def _check(inputs: Inputs, settings: Settings) -> None:
             file.require_ready(paired=inputs.paired)
 
 
-def _same_results(first: Sumstats, second: Sumstats) -> bool:
-    same_reading = (first.columns, first.choices) == (second.columns, second.choices)
-    return same_reading and first.source.sha256 == second.source.sha256
+def _mix_up_warnings(exposure: Sumstats, outcome: Sumstats) -> list[str]:
+    same_reading = (exposure.columns, exposure.choices) == (outcome.columns, outcome.choices)
+    if same_reading and exposure.source.sha256 == outcome.source.sha256:
+        return ["The exposure and the outcome are the same results."]
+    named = [(file.effect_column or "").lower() for file in (exposure, outcome)]
+    if "outcome" in named[0] and "exposure" in named[1]:
+        return [
+            f"The files may be the wrong way round: {exposure.name} is given as the exposure but "
+            f"has an outcome's column names, and {outcome.name} the reverse."
+        ]
+    return []
 
 
 def _provenance(
@@ -112,7 +116,8 @@ def _provenance(
 
 def _trait(rows: Collector, unnamed: str | None) -> Trait:
     file = rows.file
-    name = display_name(rows.trait) or unnamed or file.table.study or file.source.stem
+    part = file.table.study or file.choices.sheet
+    name = display_name(rows.trait) or unnamed or part or file.source.stem
     return Trait(
         shorten(name, NAME_LENGTH), cast(Any, file.mapping.scale), shorten(file.units or "")
     )

@@ -45,6 +45,8 @@ class Instruments:
     dropped: Mapping[str, int]
     dropped_snps: tuple[Dropped, ...]
     warnings: tuple[str, ...]
+    # Whether a warning gives evidence that a file was misread.
+    in_doubt: bool = False
 
 
 @dataclass(frozen=True)

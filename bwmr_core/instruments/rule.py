@@ -12,6 +12,7 @@ from bwmr_core.sumstats.variants import Locus, Variant
 from bwmr_core.wording import count
 
 CROWDED_BASES = 100_000
+_WHOLE_GENOME_ROWS = 100_000
 
 
 class Rule(NamedTuple):
@@ -82,3 +83,13 @@ def nothing_significant(candidates: Candidates, settings: Settings) -> InputErro
     return InputError(
         f"No SNP in {candidates.file.name} has p < {settings.p_threshold:g}. {advice}"
     )
+
+
+def reverse_warnings(candidates: Candidates) -> list[str]:
+    """An outcome's file may be an extract, which lacks that trait's own instruments."""
+    warning = (
+        f"{candidates.file.name} has only {count(candidates.total_rows, 'row')}, not a whole "
+        "genome. If these SNPs were chosen for the other trait, this is no test of the reverse "
+        "effect: use the full summary statistics."
+    )
+    return [warning] if candidates.total_rows < _WHOLE_GENOME_ROWS else []

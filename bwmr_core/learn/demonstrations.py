@@ -48,7 +48,7 @@ def _fits(study: Study, methods: Sequence[str]) -> dict[str, Outcome]:
 
 def _said(label: str, fit: Outcome) -> str:
     if isinstance(fit, str):
-        return f"{label} {fit}."
+        return f"{label}: no answer. It {fit}."
     return f"{label}: {number(fit.beta)} ({interval(fit.ci_low, fit.ci_high)})"
 
 
@@ -128,9 +128,6 @@ def iterations(seed: int, iteration: int, share: float) -> Demonstration:
 def winners_curse(seed: int, sample_size: int, beta: float) -> Demonstration:
     chosen = scenario("individual20", sample_size=sample_size, beta=beta, selection="same_sample")
     study = replace(same := _draw(chosen, seed), outliers=np.zeros_like(same.outliers))
-    if not study.effects.n_snps:
-        empty = go.Figure()
-        return Demonstration(empty, ["No SNP reached significance. Add people."], study, chosen)
     fresh = _draw(replace(chosen, selection="separate_sample"), seed).effects
     lines, observations = [], [f"True effect: {beta:g}"]
     for label, effects, look in (
@@ -141,8 +138,8 @@ def winners_curse(seed: int, sample_size: int, beta: float) -> Demonstration:
         observations.append(_said(label, fit))
         if isinstance(fit, Estimate):
             lines.append(Slope(label, BWMR.colour, look.dash, fit.beta))
-    shrinkage = 1 - np.abs(fresh.x).mean() / np.abs(study.effects.x).mean()
-    observations.append(f"Measured again, the SNPs' effects are {shrinkage:.0%} smaller.")
+    kept = np.abs(fresh.x).mean() / np.abs(study.effects.x).mean()
+    observations.append(f"Measured again, the SNPs' effects are {kept:.0%} of their first size.")
     return Demonstration(_plot(study, beta, lines, None), observations, study, chosen)
 
 

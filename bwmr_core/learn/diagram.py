@@ -13,7 +13,12 @@ DESCRIPTION = (
 _BOXES = {"SNPs": (10, 80), "Exposure": (215, 80), "Outcome": (420, 80), "Confounders": (318, 5)}
 _ARROWS = ("M130 100H208", "M335 100H413", "M350 45L305 75", "M405 45L450 75")
 _FORBIDDEN = ("M318 25Q110 15 75 74", "M70 120Q275 200 474 126")
-_LABELS = {"1": (170, 90), "causal?": (374, 122), "2 ✕": (150, 22), "3 ✕": (275, 184)}
+_LABELS = {
+    "1. link": (170, 90),
+    "causal?": (374, 122),
+    "2. no link": (130, 20),
+    "3. no other route": (275, 184),
+}
 
 
 def diagram_svg() -> str:

@@ -35,9 +35,11 @@ class Lesson(NamedTuple):
     takeaway: str
     sliders: Mapping[str, Slider]
     demonstrate: Callable[..., Demonstration]
+    # Chosen so that the first study shown is a typical one.
+    seed: int = 2
 
 
-SEED = Slider("Seed", 1, 1_000_000, 1, 2)
+SEED = Slider("Seed", 1, 1_000_000, 1, 1)
 _EFFECT = Slider("True causal effect", 0.0, 1.0, 0.05, 0.5)
 _SHARE = Slider("Share of SNPs that are outliers", 0.0, 0.4, 0.02, 0.2)
 
@@ -48,9 +50,9 @@ LESSONS = {
         "Noise in weak SNPs' effects flattens the IVW line towards zero, and more SNPs do not cure "
         "that. BWMR models the noise and is less biased, but varies more from study to study.",
         {
-            "sigma": Slider("Strength of the SNPs", 0.1, 1.0, 0.02, 0.16),
+            "sigma": Slider("Strength of the SNPs", 0.16, 1.0, 0.02, 0.16),
             "beta": _EFFECT._replace(default=0.8),
-            "n_snps": Slider("Number of SNPs", 20, 200, 10, 100),
+            "n_snps": Slider("Number of SNPs", 40, 200, 10, 100),
         },
         demonstrations.weak_instruments,
     ),
@@ -67,7 +69,7 @@ LESSONS = {
         "A few large outliers",
         "Can a few misbehaving SNPs change the answer?",
         "They drag IVW with them. BWMR gives them weights near 0 and follows the rest. Outliers "
-        "close to the line escape notice, but they also do the least harm.",
+        "close to the line escape notice, and many of those can mislead BWMR as much as IVW.",
         {
             "share": _SHARE,
             "corrupt": Slider("The outliers' own slope", 1.0, 5.0, 0.25, 3.0),
@@ -89,8 +91,9 @@ LESSONS = {
         "SNPs that just pass the threshold were partly lucky, so their effects are overstated and "
         "the slope comes out too flat. Choosing them in a separate study removes the bias, and "
         "larger studies shrink it.",
-        {"sample_size": Slider("People in each study", 3000, 20000, 1000, 5000), "beta": _EFFECT},
+        {"sample_size": Slider("People in each study", 4000, 20000, 1000, 5000), "beta": _EFFECT},
         demonstrations.winners_curse,
+        seed=3,
     ),
     "variance": Lesson(
         "Honest intervals",

@@ -13,6 +13,7 @@ from bwmr_core.sumstats.source import Source
 class Meeting(NamedTuple):
     exposure: Source
     settings: Settings
+    is_reverse: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,15 +53,17 @@ def make_plan(
     exposures, outcomes = once(exposures), once(outcomes)
     names = _trait_names(list(seen.values()))
     selections = once(selections) * (len(exposures) if len(selections) == 1 else 1)
-    meetings = {(first, second): settings for second in outcomes for first in exposures}
+    meetings = {
+        (first, second): Meeting(first, settings) for second in outcomes for first in exposures
+    }
     if both_directions:
         # An outcome file is never a ready list of its own instruments.
         reverse = replace(settings, instruments="select")
         for first, second in list(meetings):
-            meetings.setdefault((second, first), reverse)
+            meetings.setdefault((second, first), Meeting(second, reverse, is_reverse=True))
     by_outcome: dict[Source, list[Meeting]] = {}
-    for (exposure, outcome), used in meetings.items():
-        by_outcome.setdefault(outcome, []).append(Meeting(exposure, used))
+    for (_, outcome), meeting in meetings.items():
+        by_outcome.setdefault(outcome, []).append(meeting)
     return Plan(by_outcome, dict(zip(exposures, selections, strict=False)), names)
 
 

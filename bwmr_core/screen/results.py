@@ -37,6 +37,8 @@ class PairResult:
     estimates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     skipped: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    # Whether a warning bears on the estimate itself.
+    needs_care: bool = False
     reason: str | None = None
 
 

@@ -13,6 +13,7 @@ from bwmr_core.instruments.finishing import finish
 from bwmr_core.instruments.pairing import ExposureRows, pair_two_files
 from bwmr_core.instruments.panel import Panel
 from bwmr_core.instruments.records import Instruments, effects_of
+from bwmr_core.instruments.rule import reverse_warnings
 from bwmr_core.methods.estimate import Estimate, Outcome
 from bwmr_core.methods.registry import MAIN_METHODS, METHODS, methods_for
 from bwmr_core.pipeline import is_one_table
@@ -65,7 +66,7 @@ def run_screen(
         wanted = Wanted.union(map(wanted_by, meetings))
         if panel:
             panel.load(wanted)
-        met = [(exposure, used) for file, used in meetings for exposure in read[file]]
+        met = [(exposure, meeting) for meeting in meetings for exposure in read[meeting.exposure]]
         traits = _read_outcome(plan, source, wanted, portion(step, 0, 2))
         if len(pairs) + len(met) * len(traits) > limits.SCREEN_PAIRS:
             raise InputError(
@@ -85,16 +86,16 @@ def run_screen(
 
 
 def _cells(
-    met: Sequence[tuple[Exposure, Settings]],
+    met: Sequence[tuple[Exposure, Meeting]],
     outcome: TraitSource,
     found: Found | InputError,
     panel: Panel | None,
     progress: Progress,
 ) -> Iterator[_Cell]:
-    for position, (exposure, settings) in enumerate(met):
+    for position, (exposure, meeting) in enumerate(met):
         progress(position / len(met), f"Analysing {outcome.name}")
         if (exposure.trait.source, exposure.trait.label) != (outcome.source, outcome.label):
-            yield _cell(exposure, outcome, found, settings, panel)
+            yield _cell(exposure, outcome, found, meeting, panel)
 
 
 def _read_outcome(
@@ -113,9 +114,10 @@ def _cell(
     exposure: Exposure,
     outcome: TraitSource,
     found: Found | InputError,
-    settings: Settings,
+    meeting: Meeting,
     panel: Panel | None,
 ) -> _Cell:
+    settings = meeting.settings
     pair, rows = PairResult(exposure.trait, outcome, settings), exposure.rows
     if isinstance(rows, InputError) or isinstance(found, InputError):
         return _Cell(replace(pair, reason=str(rows if isinstance(rows, InputError) else found)))
@@ -127,6 +129,8 @@ def _cell(
                 "screen separate exposure and outcome tables."
             )
         pairing = pair_two_files(rows, found, settings, panel, silent)
+        if meeting.is_reverse:
+            pairing.ledger.warnings += reverse_warnings(rows.candidates)
         return _Cell(pair, finish(pairing, settings, panel, files))
     except InputError as error:
         return _Cell(replace(pair, reason=str(error)))
@@ -153,18 +157,20 @@ def _fitted(
         if instruments is None:
             yield pair
             continue
-        mine, ids = fits[at], [snp.snp for snp in instruments.snps]
+        mine = fits[at]
+        about_fits = tuple(cautions(sets[at], instruments.snps, list(mine), mine.__getitem__))
         estimates = {
             key: fit.as_numbers() for key, fit in mine.items() if isinstance(fit, Estimate)
         }
         skipped = {key: why for key, why in mine.items() if isinstance(why, str)}
         reasons = "; ".join(f"{METHODS[key].label} {why}" for key, why in skipped.items())
-        own = [warning for warning in instruments.warnings if warning not in file_warnings]
+        own = [w for w in instruments.warnings if instruments.in_doubt or w not in file_warnings]
         yield replace(
             pair,
-            n_snps=len(ids),
+            n_snps=len(instruments.snps),
             estimates=estimates,
             skipped=skipped,
-            warnings=(*cautions(sets[at], ids, list(mine), mine.__getitem__), *own),
+            warnings=(*about_fits, *own),
+            needs_care=bool(about_fits) or instruments.in_doubt,
             reason=None if estimates else f"{reasons}.",
         )

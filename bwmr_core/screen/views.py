@@ -21,12 +21,13 @@ def discoveries(screen: Screen) -> pd.DataFrame:
 
 
 def strongest(screen: Screen, most: int) -> pd.DataFrame:
-    """The pairs with the smallest p under the first method."""
-    rows = screen.table[screen.table["method"] == screen.methods[0]].nsmallest(most, "log10_p")
+    """The pairs with the smallest p, each under its first method that has an answer."""
+    rows = screen.table.drop_duplicates("pair").nsmallest(most, "log10_p")
     return pd.DataFrame(
         {"Exposure": row.exposure, "Outcome": row.outcome, "SNPs": row.n_snps}
-        | {METHODS[row.method].label: number(row.beta), "SE": number(row.se)}
+        | {"Method": METHODS[row.method].label, "Estimate": number(row.beta), "SE": number(row.se)}
         | {"p": p_value(row.log10_p), "Bonferroni": "yes" if row.p_bonferroni < LEVEL else "no"}
+        | {"Warnings": "yes" if row.warnings else ""}
         for row in rows.itertuples()
     )
 

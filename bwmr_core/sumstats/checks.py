@@ -58,9 +58,9 @@ def with_right_p_scale(sample: Sample, mapping: ColumnMapping) -> ColumnMapping:
     return mapping
 
 
-def doubts(sample: Sample, mapping: ColumnMapping) -> Iterator[str]:
-    """Signs that a column is not what its name says."""
-    columns, rows = mapping.columns, sample_rows(sample, mapping)
+def doubts(rows: Sequence[Variant], mapping: ColumnMapping) -> Iterator[str]:
+    """Signs that the effects are misread, which put the whole result in doubt."""
+    columns = mapping.columns
     betas = [row.beta for row in rows if row.beta is not None]
     gap = _p_gap(rows) if {"se", "ci", "ci_low"} & columns.keys() else None
     if "beta" in columns and len(betas) >= 5 and _look_like_ratios(betas):
@@ -74,11 +74,23 @@ def doubts(sample: Sample, mapping: ColumnMapping) -> Iterator[str]:
             "beta, p may be logged, or the standard error may be the wrong column or on the odds "
             "ratio's scale. Check the columns before you trust the result."
         )
+
+
+def remarks(
+    sample: Sample, rows: Sequence[Variant], mapping: ColumnMapping, side: str
+) -> Iterator[str]:
+    """Lesser things that the user should know."""
+    columns, scores = mapping.columns, [row.z for row in rows if row.z is not None]
+    if side == "outcome" and sum(abs(z) < 2 for z in scores) >= 15 and min(scores) >= 0:
+        yield (
+            "no effect is negative. That is right only if the study chose each effect allele to "
+            "make it so. If the signs were lost, the result is wrong."
+        )
     for role, meaning in _OPTIONAL.items():
-        cells = [cell for cell in sample.get(columns.get(role, ""), []) if not is_missing(cell)]
-        if rows and len(cells) > 0.5 * len(next(iter(sample.values()))):
-            unread = sum(getattr(row, role) is None for row in rows) / len(rows)
-            if unread > 1.1 - len(cells) / len(sample[columns[role]]):
+        cells = sample.get(columns.get(role, ""), [])
+        if rows and cells:
+            filled = sum(not is_missing(cell) for cell in cells) / len(cells)
+            if filled - sum(getattr(row, role) is not None for row in rows) / len(rows) > 0.15:
                 yield f"'{columns[role]}' often does not hold {meaning}; those values are ignored."
     if mapping.scale == "standardised" and "z" in columns:
         yield "it has only Z-scores, so effects are worked out in standard deviations of the trait."

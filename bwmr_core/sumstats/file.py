@@ -35,7 +35,10 @@ class Sumstats:
         if not self.choices.columns.keys() & set(P_ROLES):
             self.mapping = checks.with_right_p_scale(self.table.sample, self.mapping)
         self.dialect, self.columns = self.mapping.dialect, dict(self.mapping.columns)
-        notes = (*self.mapping.assumptions, *checks.doubts(self.table.sample, self.mapping))
+        rows = checks.sample_rows(self.table.sample, self.mapping)
+        self.doubts = list(checks.doubts(rows, self.mapping))
+        remarks = checks.remarks(self.table.sample, rows, self.mapping, side)
+        notes = (*self.doubts, *self.mapping.assumptions, *remarks)
         self.warnings = [f"{self.name}: {note}" for note in notes]
         # Known only after a pass, since a trait can first appear anywhere in the file.
         self.trait_question: Question | None = None

@@ -123,9 +123,9 @@ def test_excluding_undoing_and_swapping(visit):
     assert "Before (30 SNPs),After (28 SNPs)" in visit.click("Refit without them").text
     assert "--exclude rs1,rs2" in visit.run("report").app.code[0].value
     assert "29 SNPs" in visit.run("results").set("multiselect", "Excluded by you", ["rs2"]).text
+    assert "in ldl per unit of chd" in visit.click("Swap exposure").text
+    assert "After (29 SNPs)" in visit.click("Swap back").text
     assert "Before" not in visit.click("Put all back").text
-    assert "An increase in chd appears to raise ldl" in visit.click("Swap exposure").text
-    assert "An increase in ldl appears to raise chd" in visit.click("Swap back").text
 
 
 def test_a_paired_table_and_a_saved_analysis(visit):

@@ -129,3 +129,30 @@ def test_the_scatter_plot_is_oriented_for_egger_and_marks_outliers():
     assert named["MR-Egger"].y[0] == analysis.fit("egger").details["intercept"]
     assert list(named["Selected"].x) == [abs(analysis.effects.x[2])]
     assert set(figure.data[-1].text) <= set(diamonds.hovertext)
+
+
+@pytest.mark.parametrize(
+    "misread",
+    [
+        lambda t: t.assign(beta=np.exp(t["beta"])),
+        lambda t: t.assign(effect_allele=t["other_allele"], other_allele=t["effect_allele"]),
+    ],
+    ids=["odds ratios as betas", "alleles swapped"],
+)
+def test_evidence_of_a_misread_file_withholds_the_verdict(misread):
+    exposure, outcome = study_tables()
+    assert "may be misread" in summary.verdict(analyse_tables(exposure, misread(outcome)))
+
+
+def test_files_in_the_wrong_boxes_get_no_confident_verdict():
+    exposure, outcome = study_tables(beta=0.5)
+    analysis = analyse_tables(
+        outcome.add_suffix(".outcome"), exposure.assign(n=20_000).add_suffix(".exposure")
+    )
+    assert "may run the other way" in summary.verdict(analysis)
+    assert warned(analysis, "an outcome's column names") and warned(analysis, "Steiger")
+
+
+def test_an_outcome_without_negative_effects_is_a_warning():
+    exposure, outcome = study_tables()
+    assert warned(analyse_tables(exposure, outcome.assign(beta=outcome["beta"].abs())), "signs")

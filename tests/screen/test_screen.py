@@ -111,3 +111,15 @@ def test_progress_rises_and_can_cancel():
     assert shares == sorted(shares) and shares[-1] == pytest.approx(1)
     with pytest.raises(ZeroDivisionError):
         run_screen(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: 1 / (share < 0.5))
+
+
+def test_doubtful_cells_are_marked_and_a_reverse_extract_is_a_warning():
+    def in_grams(table):
+        return table.assign(beta=table["beta"] * 1e4, se=table["se"] * 1e4)
+
+    outcomes = [OUTCOMES[0], edited(OUTCOMES[0], in_grams, "grams.csv")]
+    sound, grams, reverse, _ = run_screen(
+        EXPOSURES[:1], outcomes, SELECT, both_directions=True
+    ).pairs
+    assert (sound.needs_care, grams.needs_care) == (False, True)
+    assert "no test of the reverse" in " ".join(reverse.warnings)
