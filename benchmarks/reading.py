@@ -12,7 +12,10 @@ from isal import igzip
 from scipy.special import ndtr
 
 from benchmarks.harness import Scoreboard, in_fresh_process
-from bwmr_core import analyse
+from bwmr_core import analyse, read_sumstats
+from bwmr_core.progress import silent
+from bwmr_core.sumstats.candidates import find_candidates
+from bwmr_core.sumstats.lookup import Wanted, look_up
 
 _ROWS_AT_A_TIME = 500_000
 
@@ -56,9 +59,41 @@ def with_pandas(path: Path) -> None:
     pd.read_csv(path, sep="\t")
 
 
+def as_exposure(genome: Path) -> int:
+    return len(find_candidates(read_sumstats(genome), 5e-8, silent, keep_all=False).rows)
+
+
+def as_outcome(top: Path, genome: Path) -> int:
+    wanted = Wanted.of(find_candidates(read_sumstats(top), 1, silent, keep_all=True).rows)
+    return look_up(read_sumstats(genome, side="outcome"), wanted, silent).held
+
+
 def instruments(exposure: Path, outcome: Path) -> int:
     """All that comes before the fit: both files, their checksums, matching and clumping."""
     return analyse(exposure, outcome).n_snps
+
+
+def compare(board: Scoreboard, genome: Path, hits: Path, top: Path, *, is_full: bool) -> None:
+    """Medians of five rounds, each of which runs every contender in a fresh process."""
+    contenders = {
+        "decompression alone": (decompress, genome),
+        "pandas.read_csv": (with_pandas, genome),
+        "read as exposure": (as_exposure, genome),
+        "read as outcome": (as_outcome, top, genome),
+        "as exposure, with checksums, matching and clumping": (instruments, genome, hits),
+        "as outcome, with checksums and matching": (instruments, top, genome),
+    }
+    rounds = [[in_fresh_process(*work)[:2] for work in contenders.values()] for _ in range(5)]
+    costs = dict(zip(contenders, np.median(rounds, axis=0), strict=True))
+    for name, (taken, megabytes) in costs.items():
+        board.show(f"  {name}", taken, "s")
+        is_ours = name.startswith(("read", "as"))
+        board.show("    peak memory", megabytes, "MB", high=400 * is_ours)
+        if is_ours:
+            target = 2.5 * (is_full and name.startswith("read"))
+            board.show(
+                "    speed-up over pandas", costs["pandas.read_csv"][0] / taken, "×", low=target
+            )
 
 
 def main() -> None:
@@ -71,21 +106,8 @@ def main() -> None:
             significant = pd.concat(part[part["p"] < 5e-8] for part in parts)
             significant.to_csv(hits, sep="\t", index=False)
             significant[::100].to_csv(top, sep="\t", index=False)
-            slow, is_full = in_fresh_process(with_pandas, genome), rows == 10_000_000
-            board.show(
-                f"{rows:,} rows, decompression alone",
-                in_fresh_process(decompress, genome).seconds,
-                "s",
-            )
-            board.show("  pandas.read_csv", slow.seconds, "s")
-            board.show("  pandas.read_csv, peak memory", slow.megabytes, "MB")
-            for role, files in (("exposure", (genome, hits)), ("outcome", (top, genome))):
-                cost = in_fresh_process(instruments, *files)
-                board.show(f"  as {role} ({cost.result} instruments)", cost.seconds, "s")
-                board.show(
-                    f"  as {role}, speed-up", slow.seconds / cost.seconds, "×", low=2.5 * is_full
-                )
-                board.show(f"  as {role}, peak memory", cost.megabytes, "MB", high=400)
+            print(f"{rows:,} rows, {len(significant):,} of them significant")
+            compare(board, genome, hits, top, is_full=rows == 10_000_000)
     board.finish()
 
 

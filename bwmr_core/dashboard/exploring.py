@@ -120,9 +120,7 @@ def snp_table(workspace: Workspace, analysis: Analysis) -> None:
     def ticked() -> None:
         _select(workspace, (analysis.ids[at] for at in st.session_state[key]["selection"]["rows"]))
 
-    st.caption(
-        f"{len(rows):,} of {count(analysis.n_snps, 'SNP')} selected. Click a column's title to sort."
-    )
+    st.caption(f"{len(rows):,} of {count(analysis.n_snps, 'SNP')} selected. Click a title to sort.")
     st.dataframe(
         table[[name for name in _COLUMNS if table[name].notna().any()]],
         column_config={

@@ -127,13 +127,13 @@ def not_analysed(run: ScreenRun, rows: pd.DataFrame) -> None:
     else:
         st.caption(
             "A screen reads every file as it is. Where a reason asks you to choose a sheet or a "
-            "column, save that sheet alone, or rename the column as in the Data page's example files."
+            "column, save that sheet alone, or rename the column as in the example files."
         )
         titles = _TITLES | {"method": "Method", "reason": "Reason"}
         text_table(reasons.head(_MOST_REASONS).rename(columns=titles))
         if len(reasons) > _MOST_REASONS:
             st.caption(
-                f"These are {_MOST_REASONS} of {len(reasons):,}. The Table tab has them all as a file."
+                f"These are {_MOST_REASONS} of {len(reasons):,}. The Table tab has a file of all."
             )
 
 

@@ -26,7 +26,7 @@ from bwmr_core.simulation.scenario import Scenario, scenario
 from bwmr_core.simulation.study import Study
 from bwmr_core.wording import count, interval, number
 
-_STUDIES_COUNTED, _STUDIES_DRAWN = 200, 30
+_STUDIES_COUNTED, _STUDIES_DRAWN = 120, 30
 
 
 class Demonstration(NamedTuple):

@@ -1,8 +1,9 @@
 """Parsing pieces of text into columns of strings: with Arrow where the text is regular."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -16,30 +17,80 @@ from bwmr_core.sumstats.unpacking import Piece
 
 _NULLS = ("", "NA", "#NA", "N/A", "#N/A", "NaN", "nan", ".", "NULL")
 _LINE_FEED, _SPACE = ord("\n"), ord(" ")
+_STRETCH = 1 << 19
+
+
+Columns = Mapping[str, pa.Array]
+Lines = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class Block:
-    """Consecutive rows as text, their line numbers, and the lines that do not fit the header."""
+    """Rows as text, their line numbers, and the lines that do not fit the header.
 
-    columns: Mapping[str, pa.Array]
-    lines: NDArray[np.int64]
-    ragged: Sequence[tuple[int, list[str]]] = field(default=())
+    A filter needs few columns, so the others can wait: `fetch` gives all of them for some lines.
+    """
+
+    columns: Columns
+    lines: Lines
+    ragged: Sequence[tuple[int, list[str]]] = ()
     share_done: float = 0.0
+    fetch: Callable[[Lines], Columns] | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Block":
-        positions = np.arange(len(self))[rows]
-        indices = pa.array(positions)
-        columns = {name: column.take(indices) for name, column in self.columns.items()}
-        return Block(columns, self.lines[positions])
+        if isinstance(rows, slice):
+            columns = {name: cells[rows] for name, cells in self.columns.items()}
+        else:
+            rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+            columns = {name: cells.take(rows) for name, cells in self.columns.items()}
+        return Block(columns, self.lines[rows], fetch=self.fetch)
+
+    def with_all_columns(self) -> "Block":
+        return Block(self.fetch(self.lines), self.lines) if self.fetch else self
+
+
+class _Text:
+    """A piece of text from which any lines can be cut, without splitting all of it."""
+
+    def __init__(self, data: bytes, first_line: int) -> None:
+        self.data, self.first_line = data, first_line
+        self._codes = np.frombuffer(data, np.uint8)
+        counts = [np.count_nonzero(self._feeds(at)) for at in range(0, len(data), _STRETCH)]
+        self._lines_before = np.cumsum([0, *counts])
+        self.n_lines = int(self._lines_before[-1])
+
+    def _feeds(self, start: int) -> NDArray[np.bool_]:
+        return self._codes[start : start + _STRETCH] == _LINE_FEED
+
+    def cut(self, lines: Lines) -> bytes:
+        rows, parts = lines - self.first_line, []
+        stretches = np.searchsorted(self._lines_before, rows, side="right") - 1
+        for stretch in np.unique(stretches).tolist():
+            ends = np.flatnonzero(self._feeds(stretch * _STRETCH)) + stretch * _STRETCH
+            for end in ends[rows[stretches == stretch] - self._lines_before[stretch]].tolist():
+                parts.append(self.data[self.data.rfind(b"\n", 0, end) + 1 : end + 1])
+        return b"".join(parts)
+
+
+def _fetch(text: _Text, layout: Layout, wanted: Sequence[str], lines: Lines) -> Columns:
+    if not len(lines):
+        return dict.fromkeys(wanted, pa.array([], pa.string()))
+    columns = _parse_regular(text.cut(lines), len(lines), layout, wanted)
+    assert columns is not None
+    return columns
 
 
 def parse_blocks(
-    file_name: str, pieces: Iterable[Piece], layout: Layout, wanted: Sequence[str]
-) -> Iterator[Block]:
+    file_name: str,
+    pieces: Iterable[Piece],
+    layout: Layout,
+    wanted: Sequence[str],
+    first: Sequence[str] = (),
+) -> Generator[Block, None, None]:
+    """If `first` names columns, a block may hold only those until it is asked for all."""
     lines_done, previous = 0, b""
     for data, share_done in pieces:
         if lines_done < layout.first_data_line:
@@ -50,23 +101,26 @@ def parse_blocks(
         if not data.endswith(b"\n"):
             _check_last_line(file_name, previous + data, layout)
             data += b"\n"
-        n_lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == _LINE_FEED))
-        table = _parse_regular(data, layout, wanted)
-        if table is not None and table.num_rows == n_lines:
-            columns = {name: table[name].combine_chunks() for name in wanted}
-            yield Block(columns, lines_done + 1 + np.arange(n_lines), (), share_done)
+        text = _Text(data, lines_done + 1)
+        n_lines = text.n_lines
+        if columns := _parse_regular(data, n_lines, layout, first or wanted):
+            fetch = partial(_fetch, text, layout, wanted) if first else None
+            yield Block(columns, lines_done + 1 + np.arange(n_lines), (), share_done, fetch)
         else:
             yield _parse_irregular(Piece(data, share_done), layout, wanted, lines_done + 1)
         lines_done += n_lines
         previous = data[data.rfind(b"\n", 0, -1) + 1 :]
 
 
-def _parse_regular(data: bytes, layout: Layout, wanted: Sequence[str]) -> pa.Table | None:
+def _parse_regular(
+    data: bytes, n_lines: int, layout: Layout, wanted: Sequence[str]
+) -> Columns | None:
+    """None unless every line is exactly one row."""
     aligned = layout.separator == ALIGNED
     if b"#" in data and (data.startswith(b"#") or b"\n#" in data):
         return None
     try:
-        return pyarrow.csv.read_csv(
+        table = pyarrow.csv.read_csv(
             pa.BufferReader(_single_spaced(data) if aligned else data),
             pyarrow.csv.ReadOptions(
                 column_names=layout.names, use_threads=False, block_size=len(data) + 1
@@ -82,6 +136,8 @@ def _parse_regular(data: bytes, layout: Layout, wanted: Sequence[str]) -> pa.Tab
         )
     except pa.ArrowInvalid:
         return None
+    columns = {name: table[name].chunk(0) for name in wanted}
+    return columns if len(columns[wanted[0]]) == n_lines else None
 
 
 def _single_spaced(data: bytes) -> bytes:

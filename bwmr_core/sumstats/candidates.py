@@ -1,6 +1,7 @@
 """Collecting the rows that could become instruments, without holding the rest."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -43,6 +44,11 @@ class Candidates(Collector):
     @property
     def usable_rows(self) -> int:
         return sum(row.problem is None for row in self.rows) + self.passed_over
+
+    @property
+    def filter_roles(self) -> tuple[str, ...]:
+        has_p = self.file.columns.keys() & set(P_ROLES)
+        return () if self.keep_all or not has_p else P_ROLES
 
     def count_below(self, threshold: float) -> int:
         held = sum(passes(row, threshold) for row in self.rows)
@@ -103,15 +109,14 @@ class Candidates(Collector):
             log10_p = _quick_log10_p(block, self.file)
         hopeless = log10_p > math.log10(self.threshold) + 1e-6
         self._pass_over(log10_p[hopeless])
-        blank = np.isnan(log10_p)
-        for role in (*EFFECT_ROLES, "z"):
-            if role in self.file.columns and blank.any():
-                blank &= block.columns[self.file.columns[role]].is_null().to_numpy(False)
-        if self.file.effect_column is None:
-            blank[:] = False
-        if blank.any():
-            self.unusable_counts["no_effect"] += int(blank.sum())
-        return block.take(~hopeless & ~blank)
+        rest = block.take(~hopeless).with_all_columns()
+        effects = [self.file.columns.get(role) for role in (*EFFECT_ROLES, "z")]
+        absent = [rest.columns[header].is_null().to_numpy(False) for header in effects if header]
+        if not absent or self.file.side == "selection":
+            return rest
+        blank = np.all(absent, axis=0) & np.isnan(log10_p[~hopeless])
+        self.unusable_counts += Counter(no_effect=int(blank.sum()))
+        return rest.take(~blank)
 
 
 def passes(row: Variant, threshold: float) -> bool:
@@ -121,25 +126,26 @@ def passes(row: Variant, threshold: float) -> bool:
 def _quick_log10_p(block: Block, file: Sumstats) -> NDArray[np.float64]:
     """The stated p, or else that of the z; NaN where only the careful reading can tell."""
 
+    stated = [block.columns[file.columns[role]] for role in P_ROLES if role in file.columns]
+    has_p = any(column.null_count < len(block) for column in stated)
+    columns = (block if has_p else block.with_all_columns()).columns
+
     def numbers(role: str) -> NDArray[np.float64]:
         if role not in file.columns:
             return np.full(len(block), np.nan)
-        return quick_numbers(block.columns[file.columns[role]], file.mapping.decimal_comma)
+        return quick_numbers(columns[file.columns[role]], file.mapping.decimal_comma)
 
-    def from_z() -> NDArray[np.float64]:
+    if not has_p:
         beta = numbers("beta")
         z = np.where(np.isnan(beta), np.log(numbers("odds_ratio")), beta) / numbers("se")
         z = np.where(np.isnan(z), numbers("z"), z)
         return (special.log_ndtr(-np.abs(z)) + math.log(2)) / LN10
-
     p = numbers("p")
     log10_p = np.where(p <= 1, np.log10(p), np.nan)
-    unknown = np.isnan(log10_p)
     for role, divisor in (("log10_p", 1.0), ("ln_p", LN10)):
-        if role in file.columns and unknown.any():
+        if role in file.columns and (unknown := np.isnan(log10_p)).any():
             log10_p = np.where(unknown, -np.abs(numbers(role)) / divisor, log10_p)
-    stated = [block.columns[file.columns[role]] for role in P_ROLES if role in file.columns]
-    return from_z() if all(column.null_count == len(block) for column in stated) else log10_p
+    return log10_p
 
 
 def candidates_by_trait(

@@ -2,7 +2,6 @@
 
 import codecs
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import chain
 
@@ -35,25 +34,15 @@ def text_pieces(source: Source, sheet: str | None) -> Generator[Piece, None, Non
     with closing(unpacked_pieces(source, sheet)) as pieces:
         rest = b""
         for data, share_done in _narrowed(source, pieces):
-            data = rest + data
             # A final CR may be the first half of a CR LF.
-            end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-            rest = data[end:]
-            lines = _normalised(data[:end])
+            end = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1
+            lines = _normalised(b"".join([rest, memoryview(data)[:end]])) if end else b""
+            rest = data[end:] if end else rest + data
             _check_lines(source, lines, rest)
             if lines:
                 yield Piece(lines, share_done)
         if rest := rest.rstrip(b"\x1a"):
             yield Piece(_normalised(rest), 1.0)
-
-
-def read_ahead(pieces: Generator[Piece, None, None]) -> Generator[Piece, None, None]:
-    """Unpack the next piece on a second thread while the caller parses this one."""
-    with closing(pieces), ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, pieces, None)
-        while (piece := coming.result()) is not None:
-            coming = pool.submit(next, pieces, None)
-            yield piece
 
 
 def _narrowed(source: Source, pieces: Iterator[Piece]) -> Iterable[Piece]:

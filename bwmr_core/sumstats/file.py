@@ -1,6 +1,6 @@
 """A GWAS file, opened for one role in an analysis."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from os import PathLike
 
@@ -67,9 +67,12 @@ class Sumstats:
     def _lacks_only_se(self, row: Variant) -> bool:
         return row.problem == "no_se" and "se" not in self.columns
 
-    def blocks(self, progress: Progress) -> Iterator[Block]:
+    def blocks(self, progress: Progress, filter_roles: Sequence[str] = ()) -> Iterator[Block]:
+        """With `filter_roles`, other columns are parsed only for the rows that ask for them."""
         wanted = list(dict.fromkeys(self.columns.values())) or [self.table.names[0]]
-        return self.table.blocks(wanted, progress)
+        roles = (*filter_roles, "trait", "trait_id", "test") if filter_roles else ()
+        first = list(dict.fromkeys(self.columns[role] for role in roles if role in self.columns))
+        return self.table.blocks(wanted, first, progress)
 
     def for_side(self, side: str) -> "Sumstats":
         return self if side == self.side else Sumstats(self.source, side, self.choices)

@@ -85,6 +85,10 @@ class Found(Collector):
     def usable_rows(self) -> int:
         return self.held
 
+    @property
+    def filter_roles(self) -> tuple[str, ...]:
+        return ("snp", "variant", "pos")
+
     def add(self, block: Block) -> None:
         if not self.first_rows:
             self.first_rows += read_rows(block.take(slice(3)), self.file.mapping)
@@ -103,14 +107,17 @@ class Found(Collector):
             )
 
     def _promising(self, block: Block) -> NDArray[np.bool_]:
-        columns = {role: block.columns[header] for role, header in self.file.columns.items()}
+        headers = self.file.columns
+        columns = {
+            role: block.columns[headers[role]] for role in self.filter_roles if role in headers
+        }
         found = np.zeros(len(block), dtype=bool)
         if self.wanted.ids and "snp" in columns:
             found |= self.wanted.among_ids(columns["snp"])
         if not self.wanted.loci:
             return found
         unplaced = np.ones(len(block), dtype=bool)
-        if "pos" in columns and "chrom" in columns:
+        if "pos" in columns and "chrom" in headers:
             positions = quick_numbers(columns["pos"], self.file.mapping.decimal_comma)
             unplaced = columns["pos"].is_null().to_numpy(zero_copy_only=False)
             unreadable = (positions != np.floor(positions)) & ~unplaced

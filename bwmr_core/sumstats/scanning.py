@@ -36,6 +36,11 @@ class Collector(ABC):
     @abstractmethod
     def usable_rows(self) -> int: ...
 
+    @property
+    @abstractmethod
+    def filter_roles(self) -> tuple[str, ...]:
+        """The columns from which `add` tells which rows deserve a careful reading."""
+
     def reject(self, row: Variant) -> None:
         problem = row.problem or ""
         self.unusable_counts[problem] += 1
@@ -66,7 +71,7 @@ def scan_traits(
     labels: dict[str, None] = {}
     stray = new()
     most = limits.SCREEN_TRAITS_PER_FILE if every_trait else limits.TRAITS_PER_FILE
-    for block in file.blocks(progress):
+    for block in file.blocks(progress, stray.filter_roles):
         for label, rows in label_rows(block, file.columns).items():
             labels[label] = None
             # Until a choice is made, a second trait is read only for its name.

@@ -1,6 +1,6 @@
 """A file opened as a table of text: its columns, its first rows, and passes over all of them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 
 from bwmr_core import limits
@@ -8,8 +8,9 @@ from bwmr_core.errors import ChoiceNeeded, InputError, Question
 from bwmr_core.progress import Progress
 from bwmr_core.sumstats import vcf
 from bwmr_core.sumstats.blocks import Block, parse_blocks
-from bwmr_core.sumstats.decoding import read_ahead, text_pieces
+from bwmr_core.sumstats.decoding import text_pieces
 from bwmr_core.sumstats.layout import Layout, find_layout
+from bwmr_core.sumstats.read_ahead import read_ahead
 from bwmr_core.sumstats.source import Source
 from bwmr_core.sumstats.unpacking import Piece, sheets
 
@@ -39,20 +40,31 @@ class Table:
             name: column.to_pylist() for name, column in first.columns.items()
         }
 
-    def blocks(self, wanted: Sequence[str], progress: Progress) -> Iterator[Block]:
+    def blocks(
+        self, wanted: Sequence[str], first: Sequence[str], progress: Progress
+    ) -> Iterator[Block]:
         """One pass over the file, holding one block at a time."""
         if self._whole_text:
             yield from self._parse(self._whole_text, wanted)
             return
-        with closing(read_ahead(text_pieces(self.source, self.sheet))) as pieces:
-            for block in self._parse(pieces, wanted):
+        # Unpacking, parsing and the caller's filtering overlap, each on a thread of its own.
+        with (
+            closing(read_ahead(text_pieces(self.source, self.sheet))) as pieces,
+            closing(read_ahead(self._parse(pieces, wanted, first))) as blocks,
+        ):
+            for block in blocks:
                 progress(block.share_done, f"Reading {self.source.name}")
                 yield block
 
-    def _parse(self, pieces: Iterable[Piece], wanted: Sequence[str]) -> Iterator[Block]:
-        stored = wanted if self.study is None else vcf.stored_columns(wanted, self.study)
-        for block in parse_blocks(self.source.name, pieces, self.layout, stored):
-            yield block if self.study is None else vcf.unpack(block, wanted, self.study)
+    def _parse(
+        self, pieces: Iterable[Piece], wanted: Sequence[str], first: Sequence[str] = ()
+    ) -> Generator[Block, None, None]:
+        if self.study is None:
+            yield from parse_blocks(self.source.name, pieces, self.layout, wanted, first)
+            return
+        stored = (vcf.stored_columns(names, self.study) for names in (wanted, first))
+        for block in parse_blocks(self.source.name, pieces, self.layout, *stored):
+            yield vcf.unpack(block, wanted, first, self.study)
 
     def _choose(
         self, field: str, noun: str, options: Sequence[str], chosen: str | None

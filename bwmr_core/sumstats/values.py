@@ -34,7 +34,9 @@ def standardised(z: float, frequency: float, n: float) -> tuple[float, float]:
 
 
 def cell_text(cell: str | None) -> str | None:
-    text = (cell or "").strip()
+    if cell is None:
+        return None
+    text = cell.strip()
     if text[:1] in "'\"":
         # Undo the guard that spreadsheets, and our own CSV files, put before a formula sign.
         guarded = text[:1] == "'" and text[1:2] in FORMULA_STARTS
@@ -43,7 +45,7 @@ def cell_text(cell: str | None) -> str | None:
 
 
 def read_rows(block: Block, mapping: ColumnMapping) -> Iterator[Variant]:
-    roles = list(mapping.columns)
+    block, roles = block.with_all_columns(), list(mapping.columns)
     columns = [block.columns[header].to_pylist() for header in mapping.columns.values()]
     for line, *cells in zip(block.lines.tolist(), *columns, strict=True):
         row = _Row(mapping, dict(zip(roles, cells, strict=True)))

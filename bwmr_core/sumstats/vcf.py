@@ -1,14 +1,14 @@
 """GWAS-VCF: the values packed into a study's column, presented as columns of their own."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bwmr_core.sumstats.blocks import Block
+from bwmr_core.sumstats.blocks import Block, Columns
 from bwmr_core.sumstats.layout import Layout
 
 KEYS = ("ES", "SE", "LP", "AF", "SS", "NS", "RSID")
@@ -27,20 +27,33 @@ def names(layout: Layout) -> tuple[str, ...]:
 
 def stored_columns(wanted: Sequence[str], study: str) -> list[str]:
     packed = ["FORMAT", study, *(["INFO"] if "RSID" in wanted else [])]
-    return [name for name in wanted if name not in KEYS] + packed
+    return [name for name in wanted if name not in KEYS] + packed * bool(set(wanted) & set(KEYS))
 
 
-def unpack(block: Block, wanted: Iterable[str], study: str) -> Block:
+def unpack(block: Block, wanted: Sequence[str], first: Sequence[str], study: str) -> Block:
+    fetch = block.fetch
+    if fetch is None:
+        return replace(block, columns=_unpacked(block.columns, wanted, study))
+    return replace(
+        block,
+        columns=_unpacked(block.columns, first, study),
+        fetch=lambda lines: _unpacked(fetch(lines), wanted, study),
+    )
+
+
+def _unpacked(stored: Columns, wanted: Sequence[str], study: str) -> Columns:
+    if not set(wanted) & set(KEYS):
+        return {name: stored[name] for name in wanted}
     # FORMAT can differ from row to row, and trailing values can be left out.
-    formats = block.columns["FORMAT"].fill_null("").dictionary_encode()
+    formats = stored["FORMAT"].fill_null("").dictionary_encode()
     keys = [text.split(":") for text in formats.dictionary.to_pylist()]
     format_of_row = formats.indices.to_numpy()
-    packed = pc.split_pattern(block.columns[study].fill_null(""), ":")
+    packed = pc.split_pattern(stored[study].fill_null(""), ":")
     offsets = packed.offsets.to_numpy()
     columns = {}
     for name in wanted:
         if name == "RSID":
-            found = pc.extract_regex(block.columns["INFO"], r"(?:^|;)RSID=(?P<id>[^;]+)")
+            found = pc.extract_regex(stored["INFO"], r"(?:^|;)RSID=(?P<id>[^;]+)")
             columns[name] = pc.struct_field(found, "id")
         elif name in KEYS:
             places = [order.index(name) if name in order else -1 for order in keys]
@@ -48,8 +61,8 @@ def unpack(block: Block, wanted: Iterable[str], study: str) -> Block:
             absent = (place < 0) | (place >= np.diff(offsets))
             columns[name] = packed.values.take(pa.array(offsets[:-1] + place, mask=absent))
         else:
-            columns[name] = block.columns[name]
-    return replace(block, columns=columns)
+            columns[name] = stored[name]
+    return columns
 
 
 def declared_sample_size(preamble: str, study: str) -> float | None:

@@ -99,7 +99,7 @@ def test_columns_can_be_corrected_and_alleles_swapped(visit):
     )
     assert "Ready: 30 SNPs" in visit.set("selectbox", "Effect (beta)", "q").text
     visit.set("checkbox", "Swap the effect allele", True)
-    assert "appears to lower" in visit.run("results").text
+    assert f"change of {-CLEAN.estimates['bwmr'].beta:.3f}" in visit.run("results").text
 
 
 def test_several_traits_are_a_question(visit):

@@ -36,6 +36,16 @@ SIGNIFICANT = sorted(
     row for row, p in zip(snp_values(CLEAN), EXPOSURE["p"], strict=True) if p < 5e-8
 )
 
+
+def as_vcf(table):
+    lines = ["#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT study"] + [
+        f"{r.chr} {r.pos} {r.SNP} {r.other_allele} {r.effect_allele} . PASS . ES:SE:LP "
+        f"{r.beta}:{r.se}:{-np.log10(r.p)}"
+        for r in table.itertuples()
+    ]
+    return "\n".join(lines).replace(" ", "\t")
+
+
 FORMS = {
     "plain": lambda t: t,
     "no p": lambda t: t.drop(columns="p"),
@@ -44,6 +54,9 @@ FORMS = {
     "decimal commas": lambda t: t.to_csv(sep=";", decimal=",", index=False),
     "padded": lambda t: t.to_csv(index=False).replace(",", " , "),
     "capitals, no positions": lambda t: t.drop(columns="pos").to_csv(index=False).upper(),
+    "aligned": lambda t: t.to_csv(index=False, sep=" ").replace(" ", "   "),
+    "empty rows": lambda t: t.to_csv(index=False).replace("\nrs199", "\n\nrs199"),
+    "VCF": as_vcf,
     "gzip": lambda t: gzip.compress(t.to_csv(index=False).encode(), 1),
 }
 
