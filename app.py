@@ -2,7 +2,8 @@
 
 import streamlit as st
 
+from bwmr_core.dashboard.housekeeping import lifespan
 from bwmr_core.dashboard.server import ROUTER, apologise
 
 # With st.App, a link straight to a page still goes through the router.
-app = st.App(ROUTER, on_script_error=apologise)
+app = st.App(ROUTER, lifespan=lifespan, on_script_error=apologise)

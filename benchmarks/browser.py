@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.harness import Scoreboard, seconds
+from benchmarks.harness import Scoreboard, seconds, write_files
 from bwmr_core.simulation.examples import Example
 from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.scenario import Scenario
@@ -24,32 +24,31 @@ _TARGETS = {
 }
 
 
-def _points_drawn(page: Page, selector: str) -> None:
-    charts = [
-        f'[class*="st-key-chart-{name}"] .scatterlayer {selector}' for name in ("scatter", "funnel")
-    ]
-    page.wait_for_function("all => all.every(one => document.querySelector(one))", arg=charts)
+_BOTH_PLOTS = """['scatter', 'funnel'].map(name =>
+    document.querySelector(`[class*="st-key-chart-${name}"] .js-plotly-plot`))"""
+_DRAWN = f"{_BOTH_PLOTS}.every(plot => plot?.querySelector('.scatterlayer .point'))"
+_COLOURS = f"{_BOTH_PLOTS}.map(plot => plot?._fullData?.find(t => t.customdata)?.marker.color[0])"
+_REDRAWN = f"before => {_COLOURS}.every((colour, at) => colour && colour != before[at])"
 
 
 def _analyse(page: Page, folder: Path, n_snps: int, record: Callable[[str, float], None]) -> None:
-    study = Example("", Scenario("gwas", 0.3, n_snps, share=0.1), 1).study()
-    paths = [folder / file.name for file in gwas_files(study)]
-    for path, file in zip(paths, gwas_files(study), strict=True):
-        path.write_bytes(file.content)
+    study = Example("", Scenario("gwas", 0.3, n_snps, share=0.1, outlier_high=6), 1).study()
+    paths = write_files(folder, gwas_files(study))
     driving.upload(page, "exposure", paths[0])
 
     def second_upload() -> None:
         driving.box(page, "outcome").set_input_files(paths[1])
         page.wait_for_function("document.body.innerText.includes('See the results')")
         page.get_by_role("button", name="See the results").dispatch_event("click")
-        _points_drawn(page, ".point")
+        page.wait_for_function(_DRAWN)
 
     def change_weights() -> None:
-        page.get_by_role("radio").last.dispatch_event("click")
-        _points_drawn(page, ".textpoint, [class*='st-key-chart-funnel'] .legend .scatterpts")
+        page.get_by_test_id("stRadio").get_by_text("Unit-free").click()
+        page.wait_for_function(_REDRAWN, arg=colours)
 
     record(f"Upload to result with both plots, {n_snps:,} SNPs", seconds(second_upload, 1))
     driving.settle(page)
+    colours = page.evaluate(_COLOURS)
     record(f"Changed setting redrawn, {n_snps:,} SNPs", seconds(change_weights, 1))
 
 

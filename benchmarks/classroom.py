@@ -65,7 +65,7 @@ def main() -> None:
         panel = [Source(path.name, path.read_bytes()) for path in Path(ours).iterdir()]
         environment = {
             "TMPDIR": servers,
-            "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": str(_GRACE_SECONDS),
+            "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": str(2 * _GRACE_SECONDS),
         }
         with (
             dashboard(environment=environment) as (url, process),
@@ -90,7 +90,7 @@ def main() -> None:
                 assert hosts == {"127.0.0.1"}, hosts
                 together.wait()
                 times = [each.result() for each in visits]
-                time.sleep(_GRACE_SECONDS + 20)
+                time.sleep(_GRACE_SECONDS + 5)
                 board.show("  after they left: server memory", server.memory_info().rss / 1e6, "MB")
                 board.show(
                     "  after they left: temporary folders",

@@ -4,7 +4,7 @@ import multiprocessing
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from bwmr_core.methods.effects import Effects
 from bwmr_core.simulation.repeat import draw
 from bwmr_core.simulation.scenario import Scenario
+from bwmr_core.sumstats.source import Source
 
 
 class Cost(NamedTuple):
@@ -25,6 +26,12 @@ class Cost(NamedTuple):
 def gwas_effects(n_snps: int, seed: int = 1) -> Effects:
     chosen = Scenario("gwas", beta=0.3, n_snps=n_snps, share=0.1, outliers="balanced")
     return draw(chosen, np.random.default_rng(seed)).effects
+
+
+def write_files(folder: Path, files: Sequence[Source]) -> list[Path]:
+    for file in files:
+        (folder / file.name).write_bytes(file.content)
+    return [folder / file.name for file in files]
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Scoreboard, in_fresh_process, seconds
+from benchmarks.harness import Scoreboard, in_fresh_process, seconds, write_files
 from bwmr_core import Settings, analyse
 from bwmr_core.screen.run import run_screen
 from bwmr_core.simulation.examples import screen_example
@@ -24,10 +24,8 @@ def screen(exposures: list[Path], outcomes: list[Path]) -> tuple[int, float]:
 def main() -> None:
     board = Scoreboard()
     with tempfile.TemporaryDirectory() as folder:
-        groups = screen_example(130, 93, snps_each=55)
-        exposures, outcomes = ([Path(folder) / file.name for file in group] for group in groups)
-        for path, file in zip([*exposures, *outcomes], [*groups[0], *groups[1]], strict=True):
-            path.write_bytes(file.content)
+        groups = screen_example(130, 93, snps_each=58)
+        exposures, outcomes = (write_files(Path(folder), group) for group in groups)
         cost = in_fresh_process(screen, exposures, outcomes)
         random = np.random.default_rng(1)
 

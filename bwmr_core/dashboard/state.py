@@ -58,6 +58,11 @@ class Session:
     def workspace(self) -> Workspace:
         return self.guest or self.own
 
+    def release(self) -> None:
+        """Emptied in place, because widgets' callbacks still refer to these objects."""
+        for holder in filter(None, (self.own, self.guest, self.screening, self)):
+            vars(holder).update(vars(type(holder)()))
+
     def show_simulated(self, files: tuple[Source, Source], origin: str) -> None:
         slots = {
             side: Slot(file, side)

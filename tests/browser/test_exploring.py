@@ -3,11 +3,13 @@
 import struct
 
 import pytest
+from bed_reader import to_bed
 
 from bwmr_core import analyse
 from tests.browser.driving import (
     PLOT,
     click,
+    dashboard,
     downloaded,
     go_to,
     open_results,
@@ -147,6 +149,25 @@ def test_visitors_see_only_their_own_data(page, new_page, address, two_files):
     open_results(other, *two_files)
     go_to(page, "Data")
     assert shows(page, "Ready: 30 SNPs") and shows(other, "12 SNPs)")
+
+
+def test_a_visitors_temporary_files_go_after_they_leave(new_page, two_files, tmp_path):
+    to_bed(tmp_path / "panel.bed", [[0.0, 1.0], [1.0, 2.0]])
+    servers = tmp_path / "servers"
+    servers.mkdir()
+    environment = {"TMPDIR": str(servers), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "8"}
+    with dashboard(environment=environment) as (url, _):
+        page = new_page(url)
+        upload(page, "exposure", two_files[0])
+        upload(page, "outcome", two_files[1])
+        upload(page, "LD panel", sorted(tmp_path.glob("panel.*")))
+        assert len(list(servers.glob("bwmr-panel-*/*"))) == 3
+        page.goto("about:blank")
+        for _ in range(120):
+            if not any(servers.iterdir()):
+                break
+            page.wait_for_timeout(250)
+        assert list(servers.iterdir()) == []
 
 
 def test_the_report_opens_offline_and_prints(new_page, bwmr, two_files, tmp_path):
