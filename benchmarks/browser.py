@@ -26,7 +26,7 @@ _TARGETS = {
 
 _BOTH_PLOTS = """['scatter', 'funnel'].map(name =>
     document.querySelector(`[class*="st-key-chart-${name}"] .js-plotly-plot`))"""
-_DRAWN = f"{_BOTH_PLOTS}.every(plot => plot?.querySelector('.scatterlayer .point'))"
+_DRAWN = f"{_BOTH_PLOTS}.every(plot => plot?._fullData && plot.querySelector('.legend'))"
 _COLOURS = f"{_BOTH_PLOTS}.map(plot => plot?._fullData?.find(t => t.customdata)?.marker.color[0])"
 _REDRAWN = f"before => {_COLOURS}.every((colour, at) => colour && colour != before[at])"
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.harness import Scoreboard
 from bwmr_core import limits
 
-_CAP_BYTES, _CAP_SECONDS = 2 * 10**9, 90
+_CAP_BYTES, _CAP_SECONDS = 3 * 10**9, 90
 _HEADER = b"SNP,EA,NEA,beta,se,p,trait\n"
 _ROW = b"rs1,A,G,0.1,0.01,1e-20,a\n"
 

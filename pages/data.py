@@ -19,3 +19,4 @@ with st.container():
     analysis = data.status(workspace)
 data.readings(workspace, analysis)
 data.instruments(workspace, analysis)
+data.preload_plots(workspace)

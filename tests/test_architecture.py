@@ -63,7 +63,7 @@ def test_the_first_page_needs_no_slow_library():
     loaded = subprocess.run(
         [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
     )
-    assert not {"statsmodels", "scipy.stats", "pandas"} & set(loaded.stdout.split())
+    assert not {"statsmodels", "scipy.special", "pandas"} & set(loaded.stdout.split())
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"bwmr: {one_line(str(error))}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("bwmr: Out of memory. Use a stricter p threshold, or fewer files.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

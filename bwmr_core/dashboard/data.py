@@ -185,3 +185,9 @@ def _flow(analysis: Analysis) -> None:
             dropped.drop(columns="reason"), hide_index=True, alt="Dropped SNPs, with reasons"
         )
         download("Dropped SNPs (CSV)", "dropped.csv", lambda: csv_bytes(dropped))
+
+
+def preload_plots(workspace: Workspace) -> None:
+    """An unseen plot, so that the browser loads Plotly while the user finds the second file."""
+    if workspace.slots:
+        st.container(key="unseen").plotly_chart({"data": [{"type": "scatter"}]})

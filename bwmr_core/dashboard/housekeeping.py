@@ -8,8 +8,7 @@ pages do; that is turned off in config.toml and done here instead.
 import asyncio
 import gc
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import Callable
 
 import streamlit as st
 from streamlit.runtime import Runtime
@@ -23,7 +22,7 @@ def note_visitor(release: Callable[[], None]) -> None:
         _visitors[context.session_id] = time.monotonic(), release
 
 
-async def _sweep_forever() -> None:
+async def sweep_forever() -> None:
     # Well before Streamlit's own expiry, after which a session can no longer be closed.
     grace = st.get_option("server.disconnectedSessionTTL") / 2
     while True:
@@ -40,12 +39,3 @@ async def _sweep_forever() -> None:
                 release()
                 del _visitors[session_id]
         gc.collect()
-
-
-@asynccontextmanager
-async def lifespan(app: st.App) -> AsyncIterator[None]:
-    sweeper = asyncio.create_task(_sweep_forever())
-    try:
-        yield
-    finally:
-        sweeper.cancel()

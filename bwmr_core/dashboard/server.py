@@ -1,10 +1,16 @@
 """What app.py hands to Streamlit."""
 
+import asyncio
+import sys
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 import streamlit as st
 
-ROUTER = Path(__file__).with_name("router.py")
+from bwmr_core.dashboard import housekeeping, warm_up
+
+ROUTER = Path(__file__).resolve().with_name("router.py")
 
 
 def apologise(error: Exception) -> bool:
@@ -13,3 +19,16 @@ def apologise(error: Exception) -> bool:
         "setting. The window in which BWMR was started has the details for a bug report."
     )
     return True
+
+
+@asynccontextmanager
+async def lifespan(app: st.App) -> AsyncIterator[None]:
+    # Streamlit would add and remove this entry around every run, and an import on another thread
+    # can miss a library while sys.path shifts under it.
+    sys.path.append(str(ROUTER.parent))
+    warm_up.first_page_soon()
+    sweeper = asyncio.create_task(housekeeping.sweep_forever())
+    try:
+        yield
+    finally:
+        sweeper.cancel()

@@ -1,6 +1,6 @@
 """Everything that a visitor's session holds. Nothing is shared between sessions."""
 
-from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -50,8 +50,10 @@ class Session:
     repeats: "tuple[object, dict[str, Performance]] | None" = None
     # What a callback refused, to be shown by the page that follows it.
     problems: list[str] = field(default_factory=list)
-    # An upload box is emptied by giving it a new key.
-    upload_rounds: Counter[str] = field(default_factory=Counter)
+    # Each upload box's round, which empties it by changing its key, and who takes its files.
+    upload_boxes: dict[str, tuple[int, Callable[[list[Source]], object]]] = field(
+        default_factory=dict
+    )
     needed_sections: set[str] = field(default_factory=set)
 
     @property

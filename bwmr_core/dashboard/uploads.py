@@ -3,6 +3,7 @@
 import tempfile
 import weakref
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -10,7 +11,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from bwmr_core.dashboard import data_folder
+from bwmr_core.dashboard import data_folder, warm_up
 from bwmr_core.dashboard.state import session
 from bwmr_core.dashboard.text import plain
 from bwmr_core.dashboard.widgets import guarded
@@ -25,18 +26,34 @@ def upload_box(
     """Hands over what is dropped in, and empties itself: Streamlit's own list of uploads would
     be lost on the next page anyway.
     """
-    key = f"upload-{name}-{session().upload_rounds[name]}"
+    boxes = session().upload_boxes
+    round_number = boxes[name][0] if name in boxes else 0
+    boxes[name] = round_number, take
+    st.file_uploader(label, key=_key(name, round_number), **options)
 
-    def receive() -> None:
-        value = st.session_state[key]
-        files = value if isinstance(value, list) else [value] if value else []
-        if files:
-            session().upload_rounds[name] += 1
-            _release(files)
+
+def _key(name: str, round_number: int) -> str:
+    return f"upload-{name}-{round_number}"
+
+
+def receive_uploads() -> None:
+    """Runs before every page. A callback would be lost if a second upload cut its run short."""
+    boxes = session().upload_boxes
+    for name, (round_number, take) in list(boxes.items()):
+        value = st.session_state.get(_key(name, round_number))
+        listed = value if isinstance(value, list) else [value]
+        if files := [file for file in listed if isinstance(file, UploadedFile)]:
+            warm_up.everything()
             # getvalue() shares the upload's bytes; getbuffer() would copy them.
-            take([Source(_base_name(file.name), file.getvalue()) for file in files])
-
-    st.file_uploader(label, key=key, on_change=guarded(receive), **options)
+            sources = [Source(_base_name(file.name), file.getvalue()) for file in files]
+            try:
+                guarded(partial(take, sources))()
+            except Exception:
+                # Or else the same file would break every later run too.
+                boxes[name] = round_number + 1, take
+                raise
+            boxes[name] = round_number + 1, take
+            _release(files)
 
 
 def _release(files: Sequence[UploadedFile]) -> None:
@@ -53,6 +70,7 @@ def folder_list(name: str, options: Sequence[str], take: Callable[[str], object]
     def receive() -> None:
         chosen, st.session_state[key] = st.session_state[key], None
         if chosen:
+            warm_up.everything()
             take(chosen)
 
     if options:

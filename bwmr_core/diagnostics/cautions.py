@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from bwmr_core.diagnostics.statistics import WEAK_F, f_statistics, steiger
-from bwmr_core.distributions import Z_95
 from bwmr_core.errors import CannotFit
 from bwmr_core.instruments.records import Instrument
 from bwmr_core.methods.bwmr.fit import OUTLIER_WEIGHT, BwmrFit
@@ -32,7 +31,7 @@ def lead_method(methods: Sequence[str], fit: Fit) -> str | None:
 def runs_backwards(effects: Effects, snps: Sequence[Instrument]) -> bool:
     """Whether the SNPs clearly belong to the outcome rather than to the exposure."""
     try:
-        return steiger(effects, snps).z < -Z_95
+        return steiger(effects, snps).runs_backwards
     except CannotFit:
         return False
 

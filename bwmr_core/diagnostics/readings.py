@@ -171,8 +171,13 @@ def _direction(effects: Effects, snps: Sequence[Instrument]) -> _Finding:
         meaning = "The SNPs explain about as much of both traits, so the direction is unclear."
     elif test.z > 0:
         meaning = "The SNPs explain more of the exposure than of the outcome, as they should."
-    else:
+    elif test.runs_backwards:
         meaning = "The SNPs explain more of the outcome, so the effect may run the other way."
+    else:
+        meaning = (
+            f"Together the SNPs explain more of the outcome, but only {test.share_reversed:.0%} "
+            "clearly do so alone. Outliers, or a small outcome study, may be the cause."
+        )
     result = (
         f"R² = {number(100 * test.r2_exposure)}% of the exposure and "
         f"{number(100 * test.r2_outcome)}% of the outcome, p = {p_value(test.log10_p)}"

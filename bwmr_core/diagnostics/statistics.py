@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwmr_core.distributions import chi_square_log10_p, normal_log10_p, student_log10_p
+from bwmr_core.distributions import Z_95, chi_square_log10_p, normal_log10_p, student_log10_p
 from bwmr_core.errors import CannotFit
 from bwmr_core.instruments.records import Instrument
 from bwmr_core.methods.bwmr.fit import BwmrFit
@@ -34,6 +34,13 @@ class Steiger(NamedTuple):
     r2_outcome: float
     z: float
     log10_p: float
+    # The SNPs that clearly affect the outcome, and explain more of it than of the exposure.
+    share_reversed: float
+
+    @property
+    def runs_backwards(self) -> bool:
+        """The sums alone are swayed by a few outliers, and by a small outcome study's noise."""
+        return self.z < -Z_95 and self.share_reversed > 0.5
 
 
 def heterogeneity(fit: Estimate, parameters: int) -> Heterogeneity:
@@ -66,7 +73,8 @@ def steiger(effects: Effects, snps: Sequence[Instrument]) -> Steiger:
         raise CannotFit("needs both studies' sample sizes")
     sizes = sizes[:, known]
     f = np.array([effects.x / effects.sx, effects.y / effects.sy])[:, known] ** 2
-    r2 = (f / (sizes - 2 + f)).sum(axis=1)
+    each = f / (sizes - 2 + f)
+    r2 = each.sum(axis=1)
     if r2.max() >= 1:
         raise CannotFit(
             "finds that the SNPs explain over 100% of a trait: they are in LD, or a sample size "
@@ -74,7 +82,8 @@ def steiger(effects: Effects, snps: Sequence[Instrument]) -> Steiger:
         )
     first, second = np.arctanh(np.sqrt(r2))
     z = float(first - second) / math.sqrt((1 / (sizes.mean(axis=1) - 3)).sum())
-    return Steiger(float(r2[0]), float(r2[1]), z, normal_log10_p(z))
+    share_reversed = float(np.mean((each[1] > each[0]) & (f[1] > Z_95**2)))
+    return Steiger(float(r2[0]), float(r2[1]), z, normal_log10_p(z), share_reversed)
 
 
 def standardised_residuals(effects: Effects, fit: Estimate) -> Floats:

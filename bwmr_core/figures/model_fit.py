@@ -2,7 +2,7 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from scipy.special import ndtri
+import scipy
 
 from bwmr_core.diagnostics.statistics import standardised_residuals
 from bwmr_core.figures import style
@@ -14,7 +14,7 @@ from bwmr_core.methods.registry import METHODS
 
 def residual_qq(points: Points, fit: Estimate) -> go.Figure:
     residuals = standardised_residuals(points.effects, fit)
-    expected = ndtri((np.argsort(np.argsort(residuals)) + 0.5) / len(residuals))
+    expected = scipy.special.ndtri((np.argsort(np.argsort(residuals)) + 0.5) / len(residuals))
     ends = [float(expected.min()) - 0.2, float(expected.max()) + 0.2]
     traces = [style.line(ends, ends, "Expected if the model fits", style.GREY, "dash")]
     traces += points.markers(expected, residuals, "residual %{y:.2f}", labelled=True)

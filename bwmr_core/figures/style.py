@@ -19,7 +19,7 @@ ACCENT = "#1F7FC9"
 HIGHLIGHT = "#E6AB02"
 # Orange to blue through grey reads with any colour vision, on white and on black.
 WEIGHT_COLOURS = [[0, "#E8590C"], [0.5, "#b9aa9b"], [1, "#2B7BBA"]]
-_MOST_SVG_POINTS = 6_000
+_MOST_SVG_POINTS = 1_000
 _AXIS = {"automargin": True, "zeroline": False, "title": {"standoff": 14}}
 _PAPER_AXIS = {"showline": True, "linecolor": "#222", "ticks": "outside", "showgrid": False}
 PAPER_WIDTH = 680
@@ -105,7 +105,11 @@ def rule(axis: str, at: float, colour: str = GREY, dash: str = "solid") -> dict[
 def for_paper(drawn: go.Figure) -> go.Figure:
     """White, with text that stays readable when the figure is shrunk to a journal's column."""
     template = {"layout": {"xaxis": _PAPER_AXIS, "yaxis": _PAPER_AXIS}}
-    copy = go.Figure(drawn)
+    vector = drawn.to_dict()
+    for trace in vector["data"]:
+        # WebGL would export as pixels.
+        trace["type"] = trace["type"].removesuffix("gl")
+    copy = go.Figure(vector)
     copy.layout.template = template
     return copy.update_layout(
         width=PAPER_WIDTH,

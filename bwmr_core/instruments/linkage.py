@@ -1,8 +1,8 @@
 """Linkage disequilibrium from maximum-likelihood haplotype frequencies, as PLINK has it."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import xlogy
 
 from bwmr_core.methods.effects import Floats
 
@@ -45,7 +45,7 @@ def _people_in_phase(
     companion[:, 0, 2] = unphased * both * neither / 2
     roots = np.linalg.eigvals(companion).real.T.clip(0, unphased)
     counts = (both + roots, neither + roots, a - roots, b - roots)
-    likelihood = xlogy(unphased, counts[0] * counts[1] + counts[2] * counts[3])
+    likelihood = scipy.special.xlogy(unphased, counts[0] * counts[1] + counts[2] * counts[3])
     for certain, haplotypes in zip((both, neither, first_only, second_only), counts, strict=True):
-        likelihood += xlogy(certain, haplotypes)
+        likelihood += scipy.special.xlogy(certain, haplotypes)
     return roots[likelihood.argmax(axis=0), np.arange(len(a))]

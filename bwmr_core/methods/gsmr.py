@@ -1,7 +1,7 @@
 """GSMR with the 2018 HEIDI-outlier test (Zhu et al. 2018), for independent SNPs only."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from bwmr_core.errors import CannotFit
 from bwmr_core.methods.effects import Effects
@@ -19,7 +19,7 @@ def _fit(effects: Effects, options: FitOptions) -> Estimate:
     central = (ratio >= low) & (ratio <= high)
     target = np.where(central, np.abs(used.x / used.sx), -1).argmax()
     statistic = (ratio - ratio[target]) ** 2 / (variance + variance[target])
-    kept = special.chdtrc(1, statistic) >= _HEIDI_P
+    kept = scipy.special.chdtrc(1, statistic) >= _HEIDI_P
     if kept.sum() < 2:
         raise CannotFit("has no SNPs left to compare: its HEIDI test calls all others outliers")
     outliers = np.zeros(effects.n_snps, dtype=bool)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from bwmr_core import limits
 from bwmr_core.errors import CannotFit
@@ -50,7 +50,7 @@ def outlier_shares(effects: Effects) -> Floats:
     """
     slopes = slopes_without_each(effects.x, effects.y, effects.sy**-2)
     z = (effects.y - slopes * effects.x) / np.hypot(effects.sy, slopes * effects.sx)
-    return 2 * special.ndtr(-np.abs(z))
+    return 2 * scipy.special.ndtr(-np.abs(z))
 
 
 def _fit(effects: Effects, options: FitOptions) -> Estimate:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from bwmr_core import limits
 from bwmr_core.errors import CannotFit
@@ -43,10 +44,8 @@ class _Terms(NamedTuple):
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    from scipy.optimize import brentq
-
     try:
-        return float(brentq(function, low, high, xtol=1e-12, rtol=1e-10, disp=False))
+        return float(scipy.optimize.brentq(function, low, high, xtol=1e-12, rtol=1e-10, disp=False))
     except ValueError:
         raise CannotFit("has no finite answer for these SNPs") from None
 

@@ -1,6 +1,7 @@
 """The weighted mode of Wald ratios (Hartwig et al. 2017), at the density's true peak."""
 
 import numpy as np
+import scipy
 
 from bwmr_core import limits
 from bwmr_core.errors import CannotFit
@@ -39,8 +40,6 @@ def density_peaks(ratios: Floats, weights: Floats) -> Floats:
 
 def _grid_peaks(places: Floats, weights: Floats) -> Floats:
     """Each row's few highest local maxima on a grid."""
-    from scipy.ndimage import gaussian_filter1d
-
     scaled = places * _BINS_PER_BANDWIDTH
     left = scaled.astype(np.intp)
     rows, width = len(places), int(left.max()) + 4
@@ -48,7 +47,9 @@ def _grid_peaks(places: Floats, weights: Floats) -> Floats:
     right_share = (weights * (scaled - left)).ravel()
     binned = np.bincount(cells, weights.ravel() - right_share, rows * width)
     binned += np.bincount(cells + 1, right_share, rows * width)
-    density = gaussian_filter1d(binned.reshape(rows, width), _BINS_PER_BANDWIDTH, mode="constant")
+    density = scipy.ndimage.gaussian_filter1d(
+        binned.reshape(rows, width), _BINS_PER_BANDWIDTH, mode="constant"
+    )
     inner = density[:, 1:-1]
     heights = np.where((inner >= density[:, :-2]) & (inner >= density[:, 2:]), inner, 0)
     best = np.argpartition(heights, -_RIVAL_PEAKS, axis=1)[:, -_RIVAL_PEAKS:]

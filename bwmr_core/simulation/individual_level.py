@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from bwmr_core.methods.effects import Effects, Floats
 from bwmr_core.simulation.scenario import Scenario
@@ -29,7 +29,7 @@ def draw_individuals(scenario: Scenario, random: np.random.Generator) -> Study:
     gwas = _gwas_of_genotypes if scenario.level == "genotypes" else _equivalent_gwas
 
     x, sx = gwas(gamma, frequency, people, np.arange(_SNPS), random)
-    chosen = np.flatnonzero(np.abs(x / sx) > -special.stdtrit(people - 2, _P_THRESHOLD / 2))
+    chosen = np.flatnonzero(np.abs(x / sx) > -scipy.special.stdtrit(people - 2, _P_THRESHOLD / 2))
     y, sy = gwas(scenario.beta * gamma + alpha, frequency, people, chosen, random)
     fresh = gwas(gamma, frequency, people, chosen, random)
     x, sx = fresh if scenario.selection == "separate_sample" else (x[chosen], sx[chosen])

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from bwmr_core import limits
 from bwmr_core.distributions import LN10
@@ -139,7 +139,7 @@ def _quick_log10_p(block: Block, file: Sumstats) -> NDArray[np.float64]:
         beta = numbers("beta")
         z = np.where(np.isnan(beta), np.log(numbers("odds_ratio")), beta) / numbers("se")
         z = np.where(np.isnan(z), numbers("z"), z)
-        return (special.log_ndtr(-np.abs(z)) + math.log(2)) / LN10
+        return (scipy.special.log_ndtr(-np.abs(z)) + math.log(2)) / LN10
     p = numbers("p")
     log10_p = np.where(p <= 1, np.log10(p), np.nan)
     for role, divisor in (("log10_p", 1.0), ("ln_p", LN10)):

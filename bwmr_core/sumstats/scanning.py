@@ -72,8 +72,14 @@ def scan_traits(
     stray = new()
     most = limits.SCREEN_TRAITS_PER_FILE if every_trait else limits.TRAITS_PER_FILE
     for block in file.blocks(progress, stray.filter_roles):
-        for label, rows in label_rows(block, file.columns).items():
-            labels[label] = None
+        rows_of = label_rows(block, file.columns)
+        labels |= dict.fromkeys(rows_of)
+        if len(labels) > most:
+            raise InputError(
+                f"{file.name} holds more than the limit of {most:,} traits. Split the file, or "
+                "choose no trait column if that column does not name traits."
+            )
+        for label, rows in rows_of.items():
             # Until a choice is made, a second trait is read only for its name.
             is_first = not label or label in collectors or not any(collectors)
             wanted = answers_to(label, chosen) if chosen else every_trait or is_first
@@ -85,11 +91,6 @@ def scan_traits(
         for line, cells in block.ragged:
             detail = f"{len(cells)} values under {len(file.table.layout.names)} column names"
             stray.reject(Variant(line, problem="wrong_number_of_values", detail=detail))
-        if len(labels) > most:
-            raise InputError(
-                f"{file.name} holds more than the limit of {most:,} traits. Split the file, or "
-                "choose no trait column if that column does not name traits."
-            )
     named = tuple(label for label in labels if label)
     question = Question("trait", "trait", named, chosen)
     file.trait_question = question if len(named) > 1 else None

@@ -73,7 +73,7 @@ def settle(page):
         """() => document.querySelector('[data-test-script-state="notRunning"]')
         && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')
         && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
-            .every(chart => chart.querySelector('.main-svg'))"""
+            .every(chart => !chart.offsetParent || chart.querySelector('.main-svg'))"""
     )
     page.wait_for_timeout(200)
 

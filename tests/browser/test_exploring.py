@@ -128,7 +128,9 @@ def test_a_heatmap_cell_opens_its_pair(page):
 def test_a_screen_can_be_cancelled(page):
     go_to(page, "Screen")
     page.get_by_text("Methods and settings").click()
-    page.get_by_role("combobox", name="Methods").fill("Weighted mode")
+    settle(page)
+    page.get_by_role("combobox", name="Methods").click()
+    page.keyboard.type("Weighted mode")
     page.get_by_role("option", name="Weighted mode").click()
     page.keyboard.press("Escape")
     page.get_by_text("Test both directions").click()

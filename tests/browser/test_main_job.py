@@ -5,7 +5,16 @@ import sys
 import pytest
 
 from bwmr_core import analyse
-from tests.browser.driving import PLOT, click, dashboard, downloaded, go_to, open_results, shows
+from tests.browser.driving import (
+    PLOT,
+    box,
+    click,
+    dashboard,
+    downloaded,
+    go_to,
+    open_results,
+    shows,
+)
 from tests.support import REAL, needs_real_data
 
 
@@ -39,6 +48,15 @@ def test_simulated_files_through_to_the_downloads(page, two_files):
     assert downloaded(page, "Download plot").startswith(b"<svg")
     go_to(page, "Report")
     assert b"STROBE-MR" in downloaded(page, "report.html")
+
+
+def test_both_files_at_once_on_a_server_that_has_just_started(new_page, two_files):
+    with dashboard() as (url, _):
+        page = new_page(url)
+        for name, path in zip(("exposure", "outcome"), two_files, strict=True):
+            box(page, name).set_input_files(path)
+        page.get_by_role("button", name="See the results").click()
+        assert shows(page, "30 SNPs).")
 
 
 def test_streamlit_run_serves_a_deep_link_and_the_example(new_page):

@@ -9,6 +9,8 @@ from bwmr_core.figures.gallery import gallery
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
+from bwmr_core.simulation.examples import EXAMPLES
+from bwmr_core.simulation.files import gwas_files
 from tests.methods.test_all_methods import degenerate_sets
 from tests.support import (
     DATA,
@@ -156,3 +158,12 @@ def test_files_in_the_wrong_boxes_get_no_confident_verdict():
 def test_an_outcome_without_negative_effects_is_a_warning():
     exposure, outcome = study_tables()
     assert warned(analyse_tables(exposure, outcome.assign(beta=outcome["beta"].abs())), "signs")
+
+
+def test_outliers_or_a_small_outcome_study_do_not_reverse_the_direction():
+    files = gwas_files(EXAMPLES["effect"].study())
+    assert "appears to raise" in summary.verdict(analyse_tables(*(file.content for file in files)))
+    exposure, outcome = study_tables(60, beta=0.0)
+    small = outcome.assign(beta=outcome["beta"] * 10, se=outcome["se"] * 10, n=500)
+    analysis = analyse_tables(exposure, small)
+    assert analysis.quick_readings[-1].numbers["z"] < -2 and not warned(analysis, "Steiger")

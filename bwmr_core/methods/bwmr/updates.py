@@ -8,7 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import betaln, digamma
+import scipy
 
 from bwmr_core.methods.effects import Effects, Floats
 
@@ -108,7 +108,7 @@ def iterate(problem: Problem, old: State, prior_a0: float, *, accelerate: bool =
     gamma_square = gamma * gamma + gamma_variance
 
     a, b = prior_a0 + old.weight_sum, n_snps + 1 - old.weight_sum
-    prior_log_odds = digamma(a) - digamma(b)
+    prior_log_odds = scipy.special.digamma(a) - scipy.special.digamma(b)
 
     # E(y − βγ)² as a sum of squares, because the expanded form cancels badly.
     misfit = (y - gamma * beta) ** 2 + gamma_square * beta_variance + gamma_variance * (beta * beta)
@@ -145,7 +145,7 @@ def iterate(problem: Problem, old: State, prior_a0: float, *, accelerate: bool =
         - beta_square / (2 * PRIOR_VARIANCE)
         + 0.5 * (np.log(beta_variance) - n_snps * np.log(sigma2))
         + (weight_sum - old.weight_sum) * prior_log_odds
-        + betaln(a, b)
+        + scipy.special.betaln(a, b)
         + entropy
     )
     return State(

@@ -1,7 +1,7 @@
 """The linear-response variance of β in O(N). docs/methods.md derives it."""
 
 import numpy as np
-from scipy.special import zeta
+import scipy
 
 from bwmr_core.methods.bwmr.updates import State
 from bwmr_core.methods.effects import Floats
@@ -46,12 +46,12 @@ def _global_covariance(state: State) -> Floats:
     """Of (β, β², log π₁, log(1 − π₁)) under q."""
     beta, variance = state.beta[:, 0], state.beta_variance[:, 0]
     a, b = state.a[:, 0], state.b[:, 0]
-    shared = zeta(2, a + b)  # the trigamma function
+    shared = scipy.special.zeta(2, a + b)  # the trigamma function
     covariance = np.zeros((len(beta), 4, 4))
     covariance[:, 0, 0] = variance
     covariance[:, 0, 1] = covariance[:, 1, 0] = 2 * beta * variance
     covariance[:, 1, 1] = 2 * variance**2 + 4 * beta**2 * variance
-    covariance[:, 2, 2] = zeta(2, a) - shared
+    covariance[:, 2, 2] = scipy.special.zeta(2, a) - shared
     covariance[:, 2, 3] = covariance[:, 3, 2] = -shared
-    covariance[:, 3, 3] = zeta(2, b) - shared
+    covariance[:, 3, 3] = scipy.special.zeta(2, b) - shared
     return covariance
