@@ -5,7 +5,9 @@ import socket
 import pytest
 
 import bwmr_core
-from tests.support import DATA, study_tables, write
+from bwmr_core.simulation.examples import EXAMPLES
+from bwmr_core.simulation.files import gwas_files
+from tests.support import DATA, ROOT, study_tables, write
 
 ESTIMATE = {"beta", "se", "p", "ci_low", "ci_high", "n_snps"}
 
@@ -122,3 +124,12 @@ def test_the_launcher_explains_what_stops_it(bwmr, tmp_path):
     assert "is not a file" in bwmr("run", tmp_path, status=2)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "in use" in bwmr("--port", taken.getsockname()[1], status=2)
+
+
+def test_the_example_in_the_reference_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for file in gwas_files(EXAMPLES["effect"].study()):
+        write(tmp_path, file.name, file.content)
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    exec(page.split("```python\n")[1].split("```")[0], {})
+    assert float(capsys.readouterr().out.split()[0]) == pytest.approx(0.4, abs=0.1)

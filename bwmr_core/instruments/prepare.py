@@ -117,7 +117,9 @@ def _provenance(
 def _trait(rows: Collector, unnamed: str | None) -> Trait:
     file = rows.file
     part = file.table.study or file.choices.sheet
-    name = display_name(rows.trait) or unnamed or part or file.source.stem
+    # A population or a study id does not name a trait.
+    label = display_name(rows.trait) if "trait" in file.columns else None
+    name = label or unnamed or part or file.source.stem
     return Trait(
         shorten(name, NAME_LENGTH), cast(Any, file.mapping.scale), shorten(file.units or "")
     )

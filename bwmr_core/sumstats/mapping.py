@@ -1,6 +1,8 @@
 """How one trait is read from a table: what was recognised, corrected by the user's choices."""
 
+import math
 import re
+import statistics
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,7 +11,7 @@ from bwmr_core.sumstats import vcf
 from bwmr_core.sumstats.dialects import Dialect, matching, recognise
 from bwmr_core.sumstats.headers import squashed, words
 from bwmr_core.sumstats.numbers import is_missing, uses_decimal_comma
-from bwmr_core.sumstats.recognition import Recogniser
+from bwmr_core.sumstats.recognition import Recogniser, sample_numbers
 from bwmr_core.sumstats.roles import EFFECT_ROLES, FREQUENCIES_OF_ALLELE, RIVALS, ROLES
 from bwmr_core.sumstats.table import Table
 from bwmr_core.wording import examples
@@ -157,16 +159,24 @@ def _scale(dialect: Dialect, table: Table, columns: Mapping[str, str]) -> str:
     """Log odds only where the file shows it: linear models of yes/no traits give other betas."""
     filled = {role for role, key in columns.items() if not all(map(is_missing, table.sample[key]))}
     units = squashed(table.sample[columns["units"]][0] or "") if "units" in columns else ""
-    if "hazard_ratio" in filled:
-        return "log_hazard"
+    for role, scale in (("hazard_ratio", "log_hazard"), ("odds_ratio", "log_odds")):
+        if role in filled and ("beta" not in filled or _beta_is_log_of(role, table, columns)):
+            return scale
     if (
-        "odds_ratio" in filled
-        or units.startswith(_LOG_ODDS_NAMES)
+        units.startswith(_LOG_ODDS_NAMES)
         or squashed(columns.get("beta", "")).startswith(_LOG_ODDS_NAMES)
         or ("beta" in filled and dialect.log_odds_if and matching(dialect.log_odds_if, table.names))
     ):
         return "log_odds"
     return "linear" if "beta" in columns or "se" in columns else "standardised"
+
+
+def _beta_is_log_of(role: str, table: Table, columns: Mapping[str, str]) -> bool:
+    """Some files put an odds ratio, converted by other means, beside a linear model's beta."""
+    betas, ratios = (table.sample[columns[name]][:50] for name in ("beta", role))
+    pairs = (sample_numbers(cells) for cells in zip(betas, ratios, strict=True))
+    gaps = [abs(math.log(p[1]) - p[0]) - 0.1 * abs(p[0]) for p in pairs if len(p) == 2 and p[1] > 0]
+    return not gaps or statistics.median(gaps) < 0.005
 
 
 def _build(table: Table, columns: Mapping[str, str]) -> str | None:

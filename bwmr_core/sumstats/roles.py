@@ -97,9 +97,12 @@ ROLES = {
     "trait": _role(
         "Trait or gene of the row",
         "trait phenotype traitname pheno phenotypeid moleculartraitid geneid prot protein "
-        "metabolite population ancestry",
+        "metabolite",
     ),
-    "trait_id": _role("Study id of the row", "traitid studyid gwasid studyaccession"),
+    "trait_id": _role(
+        "Study or population of the row",
+        "traitid studyid gwasid studyaccession population ancestry",
+    ),
     "units": _role("Units", "units unit"),
 }
 

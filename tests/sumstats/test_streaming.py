@@ -184,3 +184,13 @@ def test_one_trait_spelled_in_several_ways_is_one_trait():
     content = EXPOSURE.assign(trait=spellings).to_csv(index=False).encode()
     stray_byte = content.replace("ö".encode(), "ö".encode("cp1252"), 1)
     assert analyse_tables(stray_byte, OUTCOME).exposure.name == "Größe cm"
+
+
+def test_a_population_is_a_question_but_not_a_traits_name():
+    table = pd.concat(
+        [EXPOSURE.assign(population="EUR"), EXPOSURE.head(9).assign(population="AFR")]
+    )
+    with pytest.raises(ChoiceNeeded, match="'EUR', 'AFR'"):
+        analyse_tables(table, OUTCOME)
+    analysis = analyse(as_file(table, name="ldl.csv", trait="AFR"), as_file(OUTCOME, "outcome"))
+    assert (analysis.n_snps, analysis.exposure.name) == (9, "ldl")

@@ -127,3 +127,9 @@ def test_a_logged_p_under_a_plain_name_is_recognised(logarithm):
     file = as_file(EXPOSURE.assign(p=logarithm(EXPOSURE["p"])))
     assert file.rows(1)[0]["p"] == pytest.approx(EXPOSURE["p"][0])
     assert warned(file, "'p' is read as")
+
+
+@pytest.mark.parametrize(("factor", "scale"), [(1, "log_odds"), (10, "linear")])
+def test_a_beta_is_log_odds_only_if_the_odds_ratio_beside_it_agrees(factor, scale):
+    table = EXPOSURE.assign(OR=np.exp(factor * EXPOSURE["beta"]).round(2))
+    assert as_file(table).mapping.scale == scale
