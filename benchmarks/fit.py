@@ -1,5 +1,6 @@
 """One BWMR fit, beside the same fit with the R package's dense inverse."""
 
+import statistics
 from functools import partial
 
 from benchmarks.harness import Scoreboard, gwas_effects, in_fresh_process, seconds
@@ -21,9 +22,11 @@ def dense(effects: Effects) -> float:
 
 def main() -> None:
     board = Scoreboard()
-    for n_snps, repeats, target in ((76, 200, 2), (1880, 1, 300)):
-        effects = gwas_effects(n_snps)
-        fast, slow = seconds(partial(ours, effects), 200), seconds(partial(dense, effects), repeats)
+    for n_snps, data_sets, repeats, target in ((76, 9, 50, 2), (1880, 1, 1, 300)):
+        # The number of iterations, and so the time, varies from one data set to another.
+        sets = [gwas_effects(n_snps, seed) for seed in range(1, data_sets + 1)]
+        fast = statistics.median(seconds(partial(ours, effects), 50) for effects in sets)
+        slow = statistics.median(seconds(partial(dense, effects), repeats) for effects in sets)
         board.show(f"{n_snps} SNPs", fast * 1000, "ms")
         board.show(f"{n_snps} SNPs, dense inverse", slow * 1000, "ms")
         board.show(f"{n_snps} SNPs, speed-up", slow / fast, "×", low=target)

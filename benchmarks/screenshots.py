@@ -34,7 +34,7 @@ def main() -> None:
             driving.upload(page, side, path)
         _take(page, "data", 1200)
         driving.click(page, "Try a simulated example")
-        _take(page, "results", 1200)
+        _take(page, "results", 1290)
         driving.go_to(page, "Diagnostics")
         _take(page, "diagnostics", 1450)
         driving.go_to(page, "Screen")

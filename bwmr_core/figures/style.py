@@ -61,6 +61,9 @@ def figure(
         | layout.pop("xaxis", {}),
         "yaxis": _AXIS | {"title": {"text": wrapped(y_title, 44)}} | layout.pop("yaxis", {}),
     }
+    if any(trace["type"] == "scattergl" for trace in traces):
+        # WebGL paints over SVG, which would bury the lines and the selection's rings.
+        traces = [trace if "text" in trace else trace | {"type": "scattergl"} for trace in traces]
     return go.Figure({"data": list(traces), "layout": base | layout})
 
 
