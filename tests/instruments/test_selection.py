@@ -14,7 +14,7 @@ def crowded(table, rows):
     """The first rows moved to within a few kb of each other."""
     return table.assign(
         chr=table["chr"].where(table.index >= rows, 1),
-        pos=table["pos"].where(table.index >= rows, 1000 * table.index + 1),
+        pos=np.where(table.index >= rows, table["pos"], 1000 * table.index + 1),
     )
 
 
