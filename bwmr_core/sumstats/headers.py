@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from bwmr_core.sumstats.roles import ROLES, VAGUE_FREQUENCIES
@@ -16,6 +17,19 @@ _PAIRED_NAMES = {
     ("exposure", "se"): ("sigmax", "bxse", "bzxse", "betaxse", "sebetaxg", "sebx", "sx"),
     ("outcome", "beta"): ("by", "bzy", "betay", "betayg"),
     ("outcome", "se"): ("sigmay", "byse", "bzyse", "betayse", "sebetayg", "seby", "sy"),
+}
+_CHANGES_THE_MEANING = {
+    "or",
+    "hr",
+    "odds",
+    "hazard",
+    "ratio",
+    "log",
+    "log10",
+    "ln",
+    "het",
+    "heterogeneity",
+    "allele",
 }
 _WITHIN_A_SIDE = {"": "trait", "id": "traitid"}
 
@@ -42,7 +56,18 @@ def by_side(headers: Sequence[str]) -> dict[str | None, dict[str, str]]:
     for header in headers:
         side, name = _split(header, marks)
         sides[side].setdefault(name, header)
+    # "Beta (mmol/L)" is a beta, unless another column has the same claim.
+    bare = {header: _without_remark(header) for header in headers}
+    claims = Counter(bare.values())
+    for header, name in bare.items():
+        if name and claims[name] == 1 and _split(header, marks)[0] is None:
+            sides[None].setdefault(name, header)
     return sides
+
+
+def _without_remark(header: str) -> str:
+    name, bracket, remark = header.partition("(")
+    return squashed(name) if bracket and not _CHANGES_THE_MEANING & set(words(remark)) else ""
 
 
 def _split(header: str, marks: dict[str, str]) -> tuple[str | None, str]:

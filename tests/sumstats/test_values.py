@@ -133,3 +133,15 @@ def test_a_logged_p_under_a_plain_name_is_recognised(logarithm):
 def test_a_beta_is_log_odds_only_if_the_odds_ratio_beside_it_agrees(factor, scale):
     table = EXPOSURE.assign(OR=np.exp(factor * EXPOSURE["beta"]).round(2))
     assert as_file(table).mapping.scale == scale
+
+
+@pytest.mark.parametrize(
+    ("names", "beta"),
+    [
+        ({"beta": "Beta (mmol/L)", "se": "SE (mmol/L)"}, "Beta (mmol/L)"),
+        ({"beta": "Effect (OR)"}, None),
+        ({"beta": "Beta (BMI)", "n": "Beta (CHD)"}, None),
+    ],
+)
+def test_a_remark_in_a_header_is_ignored_only_where_that_is_safe(names, beta):
+    assert as_file(EXPOSURE.rename(columns=names)).columns.get("beta") == beta
