@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from bed_reader import to_bed
 from streamlit.testing.v1 import AppTest
 
 from bwmr_core import InputError
@@ -190,3 +191,32 @@ def test_the_data_folder_offers_only_its_own_files(tmp_path, monkeypatch):
     for name in ("../secret.csv", str(secret), "link.csv", "inner/c.csv"):
         with pytest.raises(InputError, match="not in the data folder"):
             data_folder.source(name)
+
+
+def test_a_selection_study_and_proxies_from_the_data_page(visit, tmp_path):
+    study = EXPOSURE[["SNP"]].assign(p=[1e-9] * 12 + [0.5] * 18)
+    visit.with_files(outcome=OUTCOME.tail(29)).upload("Selection study", "study.csv", study)
+    assert "Ready: 11 SNPs" in visit.text and "there is a selection study" in visit.text
+    visit.app.button(key="remove-selection").click()
+    assert "Ready: 29 SNPs" in visit.run().text
+
+    properties = {"sid": ["rs1", "rs99"], "chromosome": ["1", "1"], "bp_position": [5, 9]}
+    properties |= {"allele_1": ["A", "A"], "allele_2": ["G", "G"]}
+    to_bed(tmp_path / "panel.bed", [[0.0, 0.0], [1.0, 1.0], [2.0, 2.0]], properties)
+    visit.upload(
+        "Outcome", "chd.csv", OUTCOME.replace({"SNP": {"rs1": "rs99"}}).drop(columns="pos")
+    )
+    for path in tmp_path.glob("panel.*"):
+        visit.find("file_uploader", "LD panel").upload(path.name, path.read_bytes())
+    assert "Ready: 30 SNPs" in visit.run().set("checkbox", "Use proxies", True).text
+
+
+def test_screens_with_and_without_a_selection_study_can_be_compared(visit):
+    visit.run("screen").upload("Exposures", "ldl.csv", EXPOSURE).upload(
+        "Outcomes", "chd.csv", OUTCOME
+    )
+    visit.click("Run the screen").upload("Selection studies", "study.csv", EXPOSURE.head(15))
+    visit.app.session_state["screen-view"] = "Compare"
+    assert "along the diagonal" in visit.click("Run the screen").text
+    assert visit.find("selectbox", "Horizontal axis").value == "Screen 1 (without selection study)"
+    assert visit.find("selectbox", "Vertical axis").value == "Screen 2 (with selection study)"
