@@ -32,7 +32,7 @@ def estimates(analysis: Analysis) -> pd.DataFrame:
             row |= {ratio + end: summary.ratio(value) for end, value in ends.items()}
         rows.append(row)
     table = pd.DataFrame(rows)
-    table["skipped"] = [analysis.skipped.get(key) for key in analysis.methods]
+    table["skipped"] = list(map(analysis.skipped.get, analysis.methods))
     return table.astype({"n_snps": "Int64"}) if "n_snps" in table else table
 
 
@@ -93,9 +93,7 @@ def bwmr_details(analysis: Analysis) -> pd.DataFrame:
 def snps(analysis: Analysis) -> pd.DataFrame:
     effects = analysis.effects
     table = pd.DataFrame(map(asdict, analysis.snps)).astype({"pos": "Int64"})
-    x = np.where(effects.x == 0, np.nan, effects.x)
-    with np.errstate(over="ignore"):
-        table["ratio"], table["ratio_se"] = effects.y / x, effects.sy / np.abs(x)
+    table["ratio"], table["ratio_se"] = effects.single_snp_estimates()
     table["f_statistic"] = f_statistics(effects)
     table["weight"] = np.array(analysis.weights("bwmr"), dtype=float)
     table["weight_unit_free"] = np.array(analysis.weights("bwmr_unit_free"), dtype=float)

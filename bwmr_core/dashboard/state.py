@@ -1,7 +1,7 @@
 """Everything that a visitor's session holds. Nothing is shared between sessions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -70,8 +70,8 @@ class Session:
             side: Slot(file, side)
             for side, file in zip(("exposure", "outcome"), files, strict=True)
         }
-        named = replace(
-            Settings(), exposure_name="the simulated exposure", outcome_name="the simulated outcome"
+        named = Settings(
+            exposure_name="the simulated exposure", outcome_name="the simulated outcome"
         )
         self.guest = Workspace(slots, named, origin=origin, simulated=True)
 

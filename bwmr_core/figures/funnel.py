@@ -10,14 +10,11 @@ from bwmr_core.distributions import Z_95
 from bwmr_core.figures import style
 from bwmr_core.figures.points import COLOUR_AXIS, Points
 from bwmr_core.figures.scatter import slopes
-from bwmr_core.methods.effects import Effects, Floats
+from bwmr_core.methods.effects import Floats
 from bwmr_core.summary import effect_title
 
-
-def ratios_and_errors(effects: Effects) -> tuple[Floats, Floats]:
-    """NaN where a SNP has no ratio."""
-    x = np.where(np.abs(effects.x) > 1e-100, effects.x, np.nan)
-    return effects.y / x, effects.sy / np.abs(x)
+# Below this, a ratio is too large for the arithmetic of an axis.
+UNPLOTTABLE_EFFECT = 1e-100
 
 
 def ratio_range(ratio: Floats, error: Floats, *include: float) -> list[float]:
@@ -31,7 +28,7 @@ def ratio_range(ratio: Floats, error: Floats, *include: float) -> list[float]:
 
 
 def funnel(analysis: Analysis, points: Points, methods: Sequence[str]) -> go.Figure:
-    ratio, error = ratios_and_errors(points.effects)
+    ratio, error = points.effects.single_snp_estimates(UNPLOTTABLE_EFFECT)
     precision = 1 / error
     top = 1.08 * float(np.nan_to_num(precision).max()) or 1.0
     lines = slopes(analysis, methods)

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from bwmr_core.analysis import Analysis
 from bwmr_core.distributions import Z_95
 from bwmr_core.figures import style
-from bwmr_core.figures.funnel import ratio_range, ratios_and_errors
+from bwmr_core.figures.funnel import UNPLOTTABLE_EFFECT, ratio_range
 from bwmr_core.figures.points import COLOUR_AXIS, Points
 from bwmr_core.methods.bwmr.fit import OUTLIER_WEIGHT
 from bwmr_core.methods.effects import Floats
@@ -34,7 +34,7 @@ def weights_plot(points: Points) -> go.Figure:
 
 
 def single_snp_forest(analysis: Analysis, points: Points) -> go.Figure:
-    ratio, error = ratios_and_errors(points.effects)
+    ratio, error = points.effects.single_snp_estimates(UNPLOTTABLE_EFFECT)
     ends = (ratio - Z_95 * error, ratio + Z_95 * error)
     limits = ratio_range(np.concatenate(ends), np.tile(error, 2), 0)
     title = f"{effect_title(analysis)}, from each SNP"

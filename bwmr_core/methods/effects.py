@@ -52,6 +52,12 @@ class Effects:
     def ratio_variance(self) -> Floats:
         return (self.sy**2 + (self.ratio * self.sx) ** 2) / self.x**2
 
+    def single_snp_estimates(self, negligible: float = 0.0) -> tuple[Floats, Floats]:
+        """Each SNP's ratio and first-order SE; NaN where |x| is at most `negligible`."""
+        x = np.where(np.abs(self.x) > negligible, self.x, np.nan)
+        with np.errstate(over="ignore"):
+            return self.y / x, self.sy / np.abs(x)
+
     def oriented(self) -> "Effects":
         """Each SNP counted by the allele that raises the exposure."""
         return Effects(np.abs(self.x), self.sx, np.where(self.x < 0, -self.y, self.y), self.sy)

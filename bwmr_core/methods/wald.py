@@ -6,8 +6,8 @@ from bwmr_core.methods.method import FitOptions, Method
 
 
 def _fit(effects: Effects, options: FitOptions) -> Estimate:
-    se = effects.sy[0] / abs(effects.x[0])
-    return Estimate(beta=float(effects.ratio[0]), se=float(se), n_snps=1)
+    ratio, se = effects.single_snp_estimates()
+    return Estimate(beta=float(ratio[0]), se=float(se[0]), n_snps=1)
 
 
 WALD = Method(

@@ -59,9 +59,10 @@ def run_screen(
         usable = (rows for _, rows in read[meeting.exposure] if isinstance(rows, ExposureRows))
         return Wanted.union(rows.wanted(meeting.settings) for rows in usable)
 
+    last_two_thirds = portion(progress, 0.5, 1.5)
     pairs: list[PairResult] = []
     for index, (source, meetings) in enumerate(plan.by_outcome.items()):
-        step = portion(portion(progress, 0.5, 1.5), index, len(plan.by_outcome))
+        step = portion(last_two_thirds, index, len(plan.by_outcome))
         step(0, f"Reading {source.name}")
         wanted = Wanted.union(map(wanted_by, meetings))
         if panel:

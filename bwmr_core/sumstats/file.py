@@ -12,7 +12,7 @@ from bwmr_core.sumstats.mapping import Choices, map_columns
 from bwmr_core.sumstats.roles import EFFECT_ROLES, P_ROLES
 from bwmr_core.sumstats.source import Source
 from bwmr_core.sumstats.table import Table
-from bwmr_core.sumstats.traits import blocks_by_trait
+from bwmr_core.sumstats.traits import blocks_of_trait
 from bwmr_core.sumstats.values import cell_text, read_rows
 from bwmr_core.sumstats.variants import Variant
 from bwmr_core.wording import examples
@@ -58,7 +58,7 @@ class Sumstats:
         return [_as_dict(row) for row in ([row for row in rows if not row.problem] or rows)[:4]]
 
     def _readable_rows(self) -> Iterator[Variant]:
-        for _, block in blocks_by_trait(self.blocks(silent), self.columns, self.choices.trait):
+        for block in blocks_of_trait(self.blocks(silent), self.columns, self.choices.trait):
             for start in range(0, len(block), 500):
                 for row in read_rows(block.take(slice(start, start + 500)), self.mapping):
                     if row.problem in (None, "only_z") or self._lacks_only_se(row):

@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -24,14 +23,14 @@ def answers_to(label: str, chosen: str) -> bool:
 
 def label_rows(block: Block, columns: Mapping[str, str]) -> dict[str, np.ndarray]:
     """For each trait in the block, the positions of its rows. Unlabelled rows come under ""."""
-    parts = [block.columns[columns[role]] for role in ("trait", "trait_id") if role in columns]
-    if not parts:
+    headers = [columns[role] for role in ("trait", "trait_id") if role in columns]
+    if not headers:
         return {"": np.arange(len(block))}
-    joined = pc.binary_join_element_wise(*(part.fill_null("") for part in parts), _JOINER)
+    parts = (block.columns[header].fill_null("") for header in headers)
+    joined = pc.binary_join_element_wise(*parts, _JOINER)
     encoded = joined.dictionary_encode()
     labels: dict[str, int] = {}
     # A header repeated where files were joined is not a trait.
-    headers = [columns[role] for role in ("trait", "trait_id") if role in columns]
     codes = [
         labels.setdefault("" if text.split(_JOINER) == headers else _label(text), len(labels))
         for text in encoded.dictionary.to_pylist()
@@ -41,16 +40,17 @@ def label_rows(block: Block, columns: Mapping[str, str]) -> dict[str, np.ndarray
     return dict(zip(labels, np.split(np.argsort(code_of_row, kind="stable"), ends), strict=False))
 
 
-def blocks_by_trait(
+def blocks_of_trait(
     blocks: Iterable[Block], columns: Mapping[str, str], chosen: str | None
-) -> Iterator[tuple[str, Block]]:
+) -> Iterator[Block]:
+    """Every row, if no trait is chosen."""
     for block in blocks:
         if chosen is None:
-            yield "", block
+            yield block
             continue
         for label, rows in label_rows(block, columns).items():
             if answers_to(label, chosen):
-                yield label, replace(block.take(rows), ragged=block.ragged)
+                yield block.take(rows)
 
 
 def _label(joined: str) -> str:
