@@ -11,8 +11,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.harness import Scoreboard, seconds, write_files
 from bwmr_core.simulation.examples import Example
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.scenario import Scenario
+from bwmr_core.simulation.study import gwas_files
 from tests.browser import driving
 
 _TARGETS = {

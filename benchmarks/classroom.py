@@ -17,8 +17,8 @@ from bwmr_core import fit_bwmr
 from bwmr_core.common import wording
 from bwmr_core.learn.lessons import LESSONS
 from bwmr_core.simulation.examples import Example
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.scenario import scenario
+from bwmr_core.simulation.study import gwas_files
 from bwmr_core.sumstats.text.source import Source
 from tests.browser.driving import dashboard
 

@@ -12,9 +12,8 @@ from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.settings import Settings
 from bwmr_core.simulation.examples import Example
-from bwmr_core.simulation.files import paired_file
 from bwmr_core.simulation.scenario import scenario
-from bwmr_core.simulation.study import Study
+from bwmr_core.simulation.study import Study, paired_file
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.mapping import Choices
 from bwmr_core.views.report.files import report_files

@@ -9,8 +9,8 @@ from benchmarks.genomes import median_costs, write_genome
 from benchmarks.harness import Scoreboard, in_fresh_process, seconds, write_files
 from bwmr_core import Settings, analyse, read_sumstats
 from bwmr_core.simulation.examples import Example
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.scenario import scenario
+from bwmr_core.simulation.study import gwas_files
 
 RUN = [sys.executable, "-m", "bwmr_core", "run"]
 _DECOMPRESS = """

@@ -7,7 +7,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.harness import write_files
 from bwmr_core.simulation.examples import EXAMPLES
-from bwmr_core.simulation.files import gwas_files
+from bwmr_core.simulation.study import gwas_files
 from tests.browser import driving
 
 _WIDTH = 1366

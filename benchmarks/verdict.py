@@ -13,9 +13,9 @@ import pandas as pd
 
 from benchmarks.harness import Scoreboard, write_table
 from bwmr_core import analyse
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.repeat import draw
 from bwmr_core.simulation.scenario import scenario
+from bwmr_core.simulation.study import gwas_files
 from bwmr_core.sumstats.file import Sumstats
 
 REPLICATES = 400

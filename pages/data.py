@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bwmr_core.dashboard.data import readings, status, welcome
+from bwmr_core.dashboard import data, welcome
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.widgets.analysis_gate import notices
 
@@ -13,13 +13,13 @@ st.write(
 welcome.examples()
 notices()
 workspace = session().workspace
-status.file_boxes(workspace)
+data.file_boxes(workspace)
 with st.container():
-    analysis = status.status(workspace)
+    analysis = data.status(workspace)
 if workspace.is_empty:
     welcome.what_is_needed()
 else:
-    readings.files(workspace, analysis)
-    readings.instruments(workspace, analysis)
+    data.files(workspace, analysis)
+    data.instruments(workspace, analysis)
 welcome.keeping()
 welcome.preload_plots(workspace)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bwmr_core.dashboard.diagnostics import sections
+from bwmr_core.dashboard import diagnostics
 from bwmr_core.dashboard.widgets import snp_selection
 from bwmr_core.dashboard.widgets.analysis_gate import require_analysis
 from bwmr_core.dashboard.widgets.controls import show_reasons, show_warnings
@@ -18,20 +18,20 @@ with st.container():
     show_warnings(analysis.cautions)
 with st.container(border=True, key="readings"):
     for reading in analysis.quick_readings:
-        sections.reading_row(reading)
+        diagnostics.reading_row(reading)
     SettingWidgets(workspace.serial, workspace.settings, workspace.change).steiger_filter()
     slow_reading = st.container()
 
 with st.container():
-    sections.plots(workspace, analysis)
+    diagnostics.plots(workspace, analysis)
     snp_selection.selection_bar(workspace, analysis)
 outliers = st.container()
-sections.bwmr_details(analysis)
+diagnostics.bwmr_details(analysis)
 with st.expander("Advanced settings"):
     SettingWidgets(workspace.serial, workspace.settings, workspace.change).advanced()
 
 # Resampling comes last, so that it holds up nothing else.
 with slow_reading, st.spinner("Running MR-PRESSO"):
-    sections.reading_row(analysis.readings[-1])
+    diagnostics.reading_row(analysis.readings[-1])
 with outliers:
-    sections.outlier_table(analysis)
+    diagnostics.outlier_table(analysis)

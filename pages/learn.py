@@ -2,20 +2,19 @@
 
 import streamlit as st
 
-from bwmr_core.dashboard.learn.lesson import choose_lesson, current_seed, show_lesson
-from bwmr_core.dashboard.learn.repeat_study import repeat_study
-from bwmr_core.learn import diagram
+from bwmr_core.dashboard.learn import choose_lesson, current_seed, repeat_study, show_lesson
+from bwmr_core.learn import lessons
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("How Mendelian randomization works", anchor=False, width="content")
     with st.popover("Start here: the idea, and its three assumptions"):
-        st.image(diagram.diagram_svg(), alt=diagram.DESCRIPTION, width=560)
+        st.image(lessons.diagram_svg(), alt=lessons.DESCRIPTION, width=560)
         st.write(
             "If the exposure causes the outcome, SNPs that shift one shift the other in "
             "proportion, provided that:"
         )
         st.markdown(
-            "\n".join(f"{n}. {text}" for n, text in enumerate(diagram.ASSUMPTIONS, start=1))
+            "\n".join(f"{n}. {text}" for n, text in enumerate(lessons.ASSUMPTIONS, start=1))
         )
 
 lesson = choose_lesson()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from bwmr_core.common.errors import ChoiceNeeded, InputError
-from bwmr_core.dashboard.multivariable import inputs
+from bwmr_core.dashboard import multivariable
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.widgets.controls import progress_bar
 from bwmr_core.dashboard.widgets.markdown import plain
@@ -11,10 +11,10 @@ from bwmr_core.dashboard.widgets.summary import show_summary
 from bwmr_core.views.follow_ups.multivariable import summary
 
 st.title("Does it hold when I allow for another trait?", anchor=False)
-several = inputs.start()
+several = multivariable.start()
 with st.container():
     if not session().several_example:
-        inputs.files(several)
+        multivariable.files(several)
 messages, details = st.container(), st.container()
 result, needs_settings = None, False
 with messages:
@@ -30,11 +30,11 @@ with messages:
         except InputError as error:
             st.error(plain(str(error)))
             needs_settings = not isinstance(error, ChoiceNeeded)
-    inputs.questions(several)
+    multivariable.questions(several)
     if result and result.pair.instruments.mirrored:
-        inputs.offer_swaps(several)
+        multivariable.offer_swaps(several)
 with details:
-    inputs.details(several, failed=needs_settings)
+    multivariable.details(several, failed=needs_settings)
 if result:
-    inputs.mediator_choice(several, result.names)
+    multivariable.mediator_choice(several, result.names)
     show_summary(summary(result, several.mediator_at))

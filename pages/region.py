@@ -3,7 +3,7 @@
 import streamlit as st
 
 from bwmr_core.common.errors import InputError
-from bwmr_core.dashboard.region import inputs
+from bwmr_core.dashboard import region
 from bwmr_core.dashboard.widgets.analysis_gate import unusual_settings
 from bwmr_core.dashboard.widgets.controls import progress_bar
 from bwmr_core.dashboard.widgets.file_card import offer_swaps, questions
@@ -12,14 +12,14 @@ from bwmr_core.dashboard.widgets.summary import show_summary
 from bwmr_core.views.follow_ups.region import summary
 
 st.title("What would a drug aimed at one gene do?", anchor=False)
-work = inputs.start()
+work = region.start()
 with st.container():
     if not work.simulated:
-        inputs.files(work)
+        region.files(work)
 if work.is_complete:
-    inputs.target(work)
+    region.target(work)
     messages, result = st.container(), None
-    inputs.settings(work)
+    region.settings(work)
     with messages:
         try:
             with progress_bar(is_heavy=work.is_heavy) as progress:

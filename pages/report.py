@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from bwmr_core.dashboard.report.figure_export import figure_export
 from bwmr_core.dashboard.widgets.analysis_gate import require_analysis
 from bwmr_core.dashboard.widgets.controls import download
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.summary import show_command, show_methods
+from bwmr_core.dashboard.widgets.take_away import figure_export
 from bwmr_core.views.report import prose, repeating
 from bwmr_core.views.report.files import REPORT_FILES, report_files
 from bwmr_core.views.table_files import zip_bytes

@@ -2,20 +2,19 @@
 
 import streamlit as st
 
-from bwmr_core.dashboard import navigation
-from bwmr_core.dashboard.results import sections
+from bwmr_core.dashboard import navigation, results
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.widgets import snp_selection
 from bwmr_core.dashboard.widgets.analysis_gate import require_analysis, swap
 
 workspace, analysis = require_analysis("Results")
-sections.answer(analysis)
-exhibits = sections.exhibits(workspace, analysis)
-sections.first_view(workspace, analysis, exhibits["scatter"])
+results.answer(analysis)
+exhibits = results.exhibits(workspace, analysis)
+results.first_view(workspace, analysis, exhibits["scatter"])
 with st.container():
     snp_selection.selection_bar(workspace, analysis)
-sections.other_plots(workspace, analysis, exhibits)
-sections.methods(workspace, analysis)
+results.other_plots(workspace, analysis, exhibits)
+results.methods(workspace, analysis)
 snp_selection.snp_table(workspace, analysis)
 
 st.divider()

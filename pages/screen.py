@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from bwmr_core.dashboard.screen import inputs, results
+from bwmr_core.dashboard import screen_inputs, screen_results
 from bwmr_core.dashboard.session.state import session
 
 screening = session().screening
 st.title("Screen many pairs", anchor=False)
 st.write("Test every exposure against every outcome, corrected for the number of pairs.")
-inputs.inputs(screening)
-inputs.run_controls(screening)
+screen_inputs.inputs(screening)
+screen_inputs.run_controls(screening)
 if screening.runs:
-    results.results(screening)
+    screen_results.results(screening)

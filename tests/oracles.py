@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 from scipy.special import polygamma
 
-from bwmr_core.methods.bwmr.updates import State
+from bwmr_core.methods.bwmr.solver import State
 
 
 def dense_variance(y, stacked_state):

@@ -12,8 +12,8 @@ import pytest
 from bwmr_core import Settings, analyse, read_sumstats
 from bwmr_core.methods.effects import Effects
 from bwmr_core.simulation.examples import Example
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.scenario import scenario
+from bwmr_core.simulation.study import gwas_files
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.mapping import Choices
 from bwmr_core.sumstats.text.source import Source

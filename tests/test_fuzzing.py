@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from bwmr_core import InputError
 from bwmr_core.analyses import saving
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.regions import Target
+from bwmr_core.genome.genes import Target
 from bwmr_core.sumstats.inspection import inspect
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.views import sentences, tables, text_tables

@@ -15,14 +15,14 @@ from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count, number, p_value, series
 from bwmr_core.diagnostics.statistics import WEAK_F
-from bwmr_core.genome.maps import Maps
+from bwmr_core.genome.panel import Maps
 from bwmr_core.instruments.from_files import provenance_of, records_of, trait_of
 from bwmr_core.instruments.instrument import FileRecord
 from bwmr_core.instruments.measures import Measure, measures
 from bwmr_core.instruments.several import fullest, is_one_table, prepare_several
-from bwmr_core.methods import least_squares, multivariable
+from bwmr_core.methods import multivariable, regression
 from bwmr_core.methods.estimate import Estimate
-from bwmr_core.methods.least_squares import Regression
+from bwmr_core.methods.regression import Regression
 from bwmr_core.settings import Settings, about_trait
 from bwmr_core.sumstats.candidates import passes
 from bwmr_core.sumstats.file import Sumstats
@@ -114,13 +114,13 @@ class Multivariable:
 
     @cached
     def ivw(self) -> Regression:
-        return least_squares.regress(self.x, *self._outcome)
+        return regression.regress(self.x, *self._outcome)
 
     @cached
     def egger(self) -> Regression | None:
         design = np.column_stack([np.sign(self.x[:, 0]), self.x / np.abs(self.x).max(axis=0)])
         is_possible = self.ivw.df >= 2 and np.linalg.matrix_rank(design) == design.shape[1]
-        return least_squares.with_intercept(self.x, *self._outcome) if is_possible else None
+        return regression.with_intercept(self.x, *self._outcome) if is_possible else None
 
     @cached
     def conditional_f(self) -> list[float]:
@@ -150,7 +150,7 @@ class Multivariable:
         own = self.is_significant[at]
         if not (own.any() and self.x[own, at].any()):
             return None
-        return least_squares.regress(self.x[own, at, None], y[own], sy[own]).estimates[0]
+        return regression.regress(self.x[own, at, None], y[own], sy[own]).estimates[0]
 
     @cached
     def alone(self) -> list[Estimate | None]:

@@ -18,7 +18,7 @@ from bwmr_core.common.wording import count, examples
 from bwmr_core.diagnostics import cautions, readings
 from bwmr_core.diagnostics.direction import Directions
 from bwmr_core.diagnostics.grading import Grading, lead_method
-from bwmr_core.diagnostics.leave_one_out import leave_one_out
+from bwmr_core.diagnostics.statistics import leave_one_out
 from bwmr_core.diagnostics.verdict import Verdict, verdict_of
 from bwmr_core.instruments.instrument import Instrument, Instruments, Provenance, Trait
 from bwmr_core.instruments.ledger import Dropped

@@ -12,13 +12,12 @@ from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count
 from bwmr_core.diagnostics.cautions import BACKWARDS
-from bwmr_core.genome.genes import Gene, genes_of
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.regions import Target
-from bwmr_core.instruments.cis import prepare_region
+from bwmr_core.genome.genes import Gene, Target, genes_of
+from bwmr_core.genome.panel import Maps
 from bwmr_core.instruments.from_files import mix_up_warnings, provenance_of
 from bwmr_core.instruments.measures import Measure
-from bwmr_core.methods import colocalisation, least_squares
+from bwmr_core.instruments.region import prepare_region
+from bwmr_core.methods import colocalisation, regression
 from bwmr_core.methods.colocalisation import Colocalisation
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.settings import Settings
@@ -66,12 +65,12 @@ class Region:
             return {}
         effects = self.pair.effects
         design = effects.x[:, None], effects.y, effects.sy, self.correlation
-        fit = least_squares.regress(*design)
+        fit = regression.regress(*design)
         if effects.n_snps == 1:
             return {"wald": fit.estimates[0]}
         found = {"ivw_correlated": replace(fit.estimates[0], details={"q": fit.q})}
         if effects.n_snps >= 3 and np.ptp(np.abs(effects.x)) > 1e-9 * np.abs(effects.x).max():
-            found["egger_correlated"] = least_squares.with_intercept(*design).estimates[1]
+            found["egger_correlated"] = regression.with_intercept(*design).estimates[1]
         return found
 
     @cached

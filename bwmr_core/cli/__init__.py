@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from bwmr_core.cli.parsing import Parser, how_to_answer
+from bwmr_core.cli.terminal import Parser, how_to_answer
 from bwmr_core.common.errors import ChoiceNeeded, InputError
 from bwmr_core.common.wording import one_line
 

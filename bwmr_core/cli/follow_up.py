@@ -5,8 +5,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from bwmr_core.cli import options
-from bwmr_core.cli.printing import print_json, print_lines, print_table
-from bwmr_core.cli.start_up import keep_arrow_from_loading_pandas
+from bwmr_core.cli.terminal import (
+    keep_arrow_from_loading_pandas,
+    print_json,
+    print_lines,
+    print_table,
+)
 
 if TYPE_CHECKING:
     from bwmr_core.views.follow_ups.summary import Summary

@@ -3,8 +3,12 @@
 import argparse
 
 from bwmr_core.cli import options
-from bwmr_core.cli.printing import print_json, print_lines, print_table
-from bwmr_core.cli.start_up import keep_arrow_from_loading_pandas
+from bwmr_core.cli.terminal import (
+    keep_arrow_from_loading_pandas,
+    print_json,
+    print_lines,
+    print_table,
+)
 from bwmr_core.common.errors import check_range
 from bwmr_core.common.wording import examples
 from bwmr_core.sumstats.file import SIDES, Sumstats

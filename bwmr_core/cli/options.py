@@ -6,11 +6,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from bwmr_core.cli.parsing import comma_list
+from bwmr_core.cli.terminal import comma_list
 from bwmr_core.common.errors import InputError
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.panel import Panel
+from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.settings import INSTRUMENT_RULES, PALINDROME_RULES, SCALES, Settings
 from bwmr_core.sumstats.builds import BUILDS

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from bwmr_core.analyses.region import analyse_region
 from bwmr_core.cli import follow_up, options
-from bwmr_core.genome.regions import Target
+from bwmr_core.genome.genes import Target
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.text.source import Source

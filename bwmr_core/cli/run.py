@@ -7,8 +7,12 @@ from bwmr_core.analyses import saving
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.analyses.pipeline import inputs_of, run
 from bwmr_core.cli import options
-from bwmr_core.cli.printing import print_json, print_lines, print_table
-from bwmr_core.cli.start_up import keep_arrow_from_loading_pandas
+from bwmr_core.cli.terminal import (
+    keep_arrow_from_loading_pandas,
+    print_json,
+    print_lines,
+    print_table,
+)
 from bwmr_core.common.errors import InputError
 from bwmr_core.diagnostics.verdict import GRADE_LABELS
 from bwmr_core.settings import Settings

@@ -5,7 +5,7 @@ import gc
 
 from bwmr_core.analyses.screen.run import run_screen
 from bwmr_core.cli import options
-from bwmr_core.cli.printing import print_json, print_lines, print_table, terminal_progress
+from bwmr_core.cli.terminal import print_json, print_lines, print_table, terminal_progress
 from bwmr_core.common.wording import count
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.file import SIDES

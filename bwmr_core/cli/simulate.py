@@ -3,11 +3,10 @@
 import argparse
 
 from bwmr_core.cli import options
-from bwmr_core.cli.printing import print_json, print_lines, print_table, terminal_progress
+from bwmr_core.cli.terminal import print_json, print_lines, print_table, terminal_progress
 from bwmr_core.methods.registry import MIXTURE, QUICK_METHODS
-from bwmr_core.simulation.repeat import COMMAND_BUDGET, most_replicates, repeat
+from bwmr_core.simulation.repeat import COMMAND_BUDGET, most_replicates, performance_table, repeat
 from bwmr_core.simulation.scenario import PARAMETERS, SCENARIOS, scenario
-from bwmr_core.views.simulation_tables import performance_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,16 +4,17 @@ import weakref
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.common.errors import InputError
+from bwmr_core.genome.chain import Chain
 from bwmr_core.genome.linkage import Carriers, allele_frequency, haplotype_correlation
 from bwmr_core.genome.panel_sources import Filesets, on_disk
 from bwmr_core.genome.plink_files import Keep, PlinkFiles
-from bwmr_core.sumstats.linking import Links
-from bwmr_core.sumstats.lookup import Indexed, Wanted
+from bwmr_core.sumstats.lookup import Indexed, Links, Wanted
 from bwmr_core.sumstats.rows import Picked, Rows
 
 _WORDS_AT_A_TIME = 100_000
@@ -129,3 +130,8 @@ class Panel:
     def _parts(self, size: int) -> Iterator[slice]:
         step = max(1, _WORDS_AT_A_TIME // self._sets[0].words)
         return (slice(start, start + step) for start in range(0, size, step))
+
+
+class Maps(NamedTuple):
+    panel: Panel | None = None
+    chain: Chain | None = None

@@ -13,7 +13,7 @@ from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
 from bwmr_core.common.wording import examples, series
 from bwmr_core.genome.plink_files import ENDINGS
 from bwmr_core.sumstats.ids import chromosome, locus_of
-from bwmr_core.sumstats.text import archives, packing
+from bwmr_core.sumstats.text import compression, containers
 from bwmr_core.sumstats.text.source import Source
 
 SIDE = "LD panel"
@@ -107,8 +107,8 @@ def from_uploads(files: Sequence[Source], part: str | None = None) -> Filesets:
 def from_archive(source: Source, part: str | None) -> Filesets:
     with ExitStack() as stack:
         raw = stack.enter_context(source.open())
-        stack.enter_context(packing.explaining_damage(source))
-        archive = archives.open_archive(source, raw, stack)
+        stack.enter_context(compression.explaining_damage(source))
+        archive = containers.open_archive(source, raw, stack)
         if archive is None:
             raise InputError(
                 f"{source.name} is no LD panel. Use PLINK .bed, .bim and .fam files, or a zip or "
@@ -117,7 +117,7 @@ def from_archive(source: Source, part: str | None) -> Filesets:
         panels = panels_among(archive.sizes)
         name, bases = _chosen(source.name, panels, part)
         sizes = (archive.sizes[base + ending] for base in bases for ending in ENDINGS)
-        packing.check_size(source, sum(sizes), source.size)
+        compression.check_size(source, sum(sizes), source.size)
         shown = f"{source.name}/{name}" if len(panels) > 1 else source.name
         return _copied(shown, bases, list(archive.sizes), archive.open)._replace(archive=source)
 

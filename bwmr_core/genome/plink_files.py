@@ -12,14 +12,12 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.genome.linkage import Carriers
 from bwmr_core.sumstats import ids
 from bwmr_core.sumstats.rows import Rows
-from bwmr_core.sumstats.text.blocks import Block, parse_blocks
+from bwmr_core.sumstats.text.blocks import Block, parse_blocks, read_ahead
 from bwmr_core.sumstats.text.columns import Texts, flags
 from bwmr_core.sumstats.text.decoding import text_pieces
-from bwmr_core.sumstats.text.layout import Layout
+from bwmr_core.sumstats.text.layout import ALIGNED, Layout
 from bwmr_core.sumstats.text.numbers import read_numbers
-from bwmr_core.sumstats.text.read_ahead import read_ahead
 from bwmr_core.sumstats.text.source import Source
-from bwmr_core.sumstats.text.splitting import ALIGNED
 
 ENDINGS = (".bed", ".bim", ".fam")
 _BIM = ("chrom", "snp", "centimorgans", "pos", "first_allele", "second_allele")

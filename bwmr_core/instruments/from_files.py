@@ -9,12 +9,11 @@ from bwmr_core.common.errors import ChoiceNeeded, InputError
 from bwmr_core.common.progress import Progress, portion
 from bwmr_core.common.wording import examples, shorten
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.panel import Panel
+from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments.assembling import assemble
 from bwmr_core.instruments.borrowing import check_lenders
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.instrument import FileRecord, Instruments, Provenance, Trait
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.paired_table import pair_one_table
 from bwmr_core.instruments.pairing import ExposureRows, pair_two_files
 from bwmr_core.instruments.selecting import nothing_significant, reverse_warnings, shortlist

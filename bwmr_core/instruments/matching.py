@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 from bwmr_core.common.arrays import Flags, Ints
 from bwmr_core.common.wording import examples
 from bwmr_core.genome.chain import Chain, where_to_get
-from bwmr_core.instruments.bridging import Placement, other_placements
 from bwmr_core.instruments.ledger import Ledger, describe_fault
+from bwmr_core.instruments.liftover import Placement, other_placements
 from bwmr_core.sumstats.alleles import Signs, agreement
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.ids import ALLELES_IN_ID
-from bwmr_core.sumstats.linking import Links
-from bwmr_core.sumstats.lookup import Found, Indexed
+from bwmr_core.sumstats.lookup import Found, Indexed, Links
 from bwmr_core.sumstats.rows import FIRST_SITE_WITHOUT_ID, PROBLEM_CODES, Picked, Row, Rows
 from bwmr_core.sumstats.text.columns import flags
 
@@ -181,10 +180,10 @@ class Matching:
                 trial = prospects_of(rows, other=other)
                 if trial.placed(at) > prospects.placed(at):
                     prospects, self.is_lifted = trial, is_lifted
-        self.is_bridged = prospects is not own
-        self._declared_apart = len(set(self._builds) - {None}) > 1 and not self.is_bridged
+        self.uses_other_build = prospects is not own
+        self._declared_apart = len(set(self._builds) - {None}) > 1 and not self.uses_other_build
         by_position = self._positions_agree(prospects)
-        self.positions_agree = by_position and not self.is_bridged
+        self.positions_agree = by_position and not self.uses_other_build
         self.is_lifted &= by_position
         if self._declared_apart and by_position and own.placed(at) > _CONVINCING_SHARE * len(at):
             self.warnings.append(

@@ -9,14 +9,13 @@ from bwmr_core.common.arrays import Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.panel import Panel
+from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments import selecting
 from bwmr_core.instruments.borrowing import check_lenders, with_panels_alleles
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.frequency_check import check_frequencies, settle_effect_alleles
 from bwmr_core.instruments.harmonising import harmonise
 from bwmr_core.instruments.ledger import Ledger
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matching import Matching, loci_by_id
 from bwmr_core.instruments.pairs import Pairing, Pairs
 from bwmr_core.instruments.proxies import with_proxies
@@ -97,7 +96,7 @@ def aligned(
     matching = Matching(exposure, found, exposure_file, role, maps.chain)
     ledger.warnings += matching.warnings + _reading_warnings(found)
     matching.record_failures(leads, ledger)
-    _record_bridge(matching, found, maps, ledger)
+    _record_liftover(matching, found, maps, ledger)
     listed = Pairs(leads, exposure, matching.hits, matching.sign, exposure.locus, chain=maps.chain)
     pairs = listed.where(matching.matched)
     finding = check_frequencies(pairs, ledger, f"{exposure_file.name} and {found.file.name}")
@@ -126,13 +125,13 @@ def with_valid_alleles(
     return (leads, exposure) if valid.all() else (leads[valid], exposure[valid])
 
 
-def _record_bridge(matching: Matching, found: Found, maps: Maps, ledger: Ledger) -> None:
+def _record_liftover(matching: Matching, found: Found, maps: Maps, ledger: Ledger) -> None:
     ledger.used_chain |= matching.is_lifted
     if maps.chain and matching.is_lifted:
         ledger.steps.append(
             f"Positions were lifted to the build of {found.file.name} with {maps.chain.name}."
         )
-    elif matching.is_bridged:
+    elif matching.uses_other_build:
         ledger.steps.append(
             "SNPs were matched by the positions that one file gives in a second build."
         )

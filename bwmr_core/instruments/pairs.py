@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from bwmr_core.common.arrays import Flags, Ints
 from bwmr_core.genome.chain import Chain
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.ledger import Ledger
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.selecting import Rule
 from bwmr_core.sumstats.alleles import Signs
 from bwmr_core.sumstats.rows import Picked

@@ -8,9 +8,9 @@ from bwmr_core.common.arrays import Floats, Ints, ranges
 from bwmr_core.common.progress import Progress
 from bwmr_core.common.wording import count, examples
 from bwmr_core.genome.panel import Panel
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.harmonising import orientation
 from bwmr_core.instruments.ledger import Ledger
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matching import Matching
 from bwmr_core.instruments.pairs import Pairs
 from bwmr_core.sumstats.alleles import agreement

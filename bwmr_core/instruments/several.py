@@ -12,22 +12,21 @@ from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress, portion
 from bwmr_core.common.wording import count
-from bwmr_core.genome.maps import Maps
+from bwmr_core.genome.panel import Maps
 from bwmr_core.instruments import selecting
 from bwmr_core.instruments.assembling import described, numbers_of, thinned
 from bwmr_core.instruments.borrowing import check_lenders, with_borrowed_frequencies
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.frequency_check import check_frequencies
 from bwmr_core.instruments.instrument import Instruments
 from bwmr_core.instruments.ledger import Ledger
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matching import Matching
 from bwmr_core.instruments.paired_table import pair_one_table
 from bwmr_core.instruments.pairing import aligned, leads_of, note_idle_chain, with_valid_alleles
 from bwmr_core.instruments.pairs import Pairing, Pairs
 from bwmr_core.instruments.standardising import either_frequency, standardisable
 from bwmr_core.settings import Settings
-from bwmr_core.sumstats.both_at_once import candidates_and_rows
-from bwmr_core.sumstats.candidates import find_candidates, passes
+from bwmr_core.sumstats.candidates import candidates_and_rows, find_candidates, passes
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Wanted, look_up
 from bwmr_core.sumstats.rows import Picked, Rows

@@ -1,12 +1,13 @@
-"""Inverse-variance weighting (Burgess et al. 2013). Any directional pleiotropy biases it."""
+"""Inverse-variance weighting (Burgess et al. 2013), and its case of one SNP, the Wald ratio."""
 
 import math
 from dataclasses import replace
 from functools import partial
 
 from bwmr_core.methods import references
+from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate
-from bwmr_core.methods.method import Method
+from bwmr_core.methods.method import FitOptions, Method
 from bwmr_core.methods.regression import Line, fit_line, fit_lines
 
 
@@ -43,4 +44,22 @@ IVW_FIXED = replace(
     about="IVW with no allowance for SNPs disagreeing. Its interval is too narrow when they do.",
     colour="#44AA99",
     dash="dot",
+)
+
+
+def _fit(effects: Effects, options: FitOptions) -> Estimate:
+    ratio, se = effects.single_snp_estimates()
+    return Estimate(beta=float(ratio[0]), se=float(se[0]), n_snps=1)
+
+
+WALD = Method(
+    key="wald",
+    label="Wald ratio",
+    about="One SNP's effect on the outcome divided by its effect on the exposure.",
+    reference=references.WALD,
+    colour="#8a8a8a",
+    dash="solid",
+    min_snps=1,
+    max_snps=1,
+    fit=_fit,
 )

@@ -10,11 +10,10 @@ from bwmr_core.methods.conmix import CONMIX
 from bwmr_core.methods.divw import DIVW
 from bwmr_core.methods.egger import EGGER
 from bwmr_core.methods.gsmr import GSMR
-from bwmr_core.methods.ivw import IVW, IVW_FIXED
+from bwmr_core.methods.ivw import IVW, IVW_FIXED, WALD
 from bwmr_core.methods.mixture.fit import BWMR_MIXTURE
 from bwmr_core.methods.presso import PRESSO
 from bwmr_core.methods.raps import RAPS
-from bwmr_core.methods.wald import WALD
 from bwmr_core.methods.weighted_median import WEIGHTED_MEDIAN
 from bwmr_core.methods.weighted_mode import WEIGHTED_MODE
 

@@ -1,7 +1,7 @@
 """Drawing a study, and repeating it many times to see how each method behaves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +9,14 @@ import numpy as np
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.errors import InputError, check_range
 from bwmr_core.common.progress import Progress, silent
+from bwmr_core.common.wording import number
 from bwmr_core.methods.estimate import Estimate, Outcome
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS, checked_methods
 from bwmr_core.simulation.individual_level import draw_individuals
-from bwmr_core.simulation.misleading import draw_misleading
 from bwmr_core.simulation.scenario import INDIVIDUAL, MISLEADING, Scenario
 from bwmr_core.simulation.study import Study
-from bwmr_core.simulation.summary_level import draw_case, draw_gwas
+from bwmr_core.simulation.summary_level import draw_case, draw_gwas, draw_misleading
 
 MOST_REPLICATES = 100_000
 # Rough seconds of work that one request may ask for.
@@ -116,3 +116,21 @@ def _scores(outcomes: Sequence[Outcome], truth: float) -> list[tuple[float, floa
         for fit in outcomes
         if isinstance(fit, Estimate)
     ]
+
+
+def performance_table(results: Mapping[str, Performance]) -> list[dict[str, str]]:
+    rows = []
+    for key, result in results.items():
+        row = {"Method": METHODS[key].label}
+        if len(result.estimates):
+            found = {name: value or 0.0 for name, value in result.as_numbers().items()}
+            rate = "Power" if result.truth else "False positives"
+            row["Mean estimate"] = (
+                f"{found['mean_estimate']:.3f} ± {found['mean_estimate_error']:.3f}"
+            )
+            for title, name in ((rate, "rejection_rate"), ("Intervals with the truth", "coverage")):
+                row[title] = f"{found[name]:.1%} ± {found[f'{name}_error']:.1%}"
+            row["Typical error (RMSE)"] = number(found["rmse"])
+        rows.append(row | {"No answer": f"{result.failed:,}"})
+    titles = max(rows, key=len)
+    return [{title: row.get(title, "–") for title in titles} for row in rows]

@@ -7,14 +7,17 @@ from functools import partial
 import numpy as np
 
 from bwmr_core.common import limits
-from bwmr_core.common.arrays import Flags, Floats
+from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress
+from bwmr_core.sumstats import ids
 from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.lookup import Found, Wanted
 from bwmr_core.sumstats.meaning.cells import Cells
 from bwmr_core.sumstats.meaning.roles import P_ROLES
 from bwmr_core.sumstats.meaning.statistics import implied_log10_p, stated_p
+from bwmr_core.sumstats.meaning.values import loci_of
 from bwmr_core.sumstats.rows import PROBLEM_CODES, Rows
 from bwmr_core.sumstats.scanning import Collector, scan_traits
 from bwmr_core.sumstats.text.blocks import Block
@@ -25,6 +28,8 @@ LOOSER_THRESHOLDS = (5e-8, 5e-7, 5e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05)
 _LISTED_AT_A_TIME = 500
 # A file with this many unusable rows is no short list, whatever remains.
 _MOST_UNUSABLE_IN_A_LIST = 50_000
+WIDEST_WHOLE_FILE = 5_000_000
+Bounds = tuple[int, int]
 
 
 @dataclass(eq=False)
@@ -152,3 +157,94 @@ def find_candidates(
     (found,) = scan_traits(file, new, progress, every_trait=False).values()
     file.passes["candidates"] = found
     return found
+
+
+@dataclass(eq=False)
+class Stretch(Candidates):
+    """The usable rows between two loci. With no `bounds`, the file must be one stretch itself."""
+
+    bounds: Bounds | None = None
+    _seen: Bounds = (2**62, 0)
+
+    @property
+    def filter_roles(self) -> tuple[str, ...]:
+        has_columns = {"chrom", "pos"} <= self.file.columns.keys()
+        return ("chrom", "pos") if has_columns else ("variant", "locus", "snp")
+
+    def add(self, block: Block) -> None:
+        cells = Cells(block, self.file.mapping)
+        loci = loci_of(cells, ids.tidy_ids(cells.text("snp")))[0].codes
+        if self.bounds:
+            block = block.take((loci >= self.bounds[0]) & (loci <= self.bounds[1]))
+        elif loci.any():
+            self._seen = min(self._seen[0], loci[loci > 0].min()), max(self._seen[1], loci.max())
+            if np.diff(self._seen)[0] > WIDEST_WHOLE_FILE:
+                raise InputError(
+                    f"{self.file.name} spans more than {WIDEST_WHOLE_FILE // 10**6} Mb. Name a "
+                    "gene or a region (in a command, --gene or --region)."
+                )
+        if len(block):
+            self.hold(self.usable(block))
+        if self.held > limits.REGION_ROWS:
+            raise InputError(
+                f"{self.file.name} has more than the limit of {limits.REGION_ROWS:,} rows in the "
+                "region. Narrow the region, or choose the column that names the rows' traits."
+            )
+
+
+def find_stretch(file: Sumstats, bounds: Bounds | None, progress: Progress) -> Stretch:
+    earlier = file.passes.get("stretch")
+    if isinstance(earlier, Stretch) and earlier.bounds == bounds:
+        return earlier
+    scanned = scan_traits(file, lambda: Stretch(file, bounds=bounds), progress, every_trait=False)
+    (found,) = scanned.values()
+    file.passes["stretch"] = found
+    return found
+
+
+@dataclass(eq=False)
+class _Both(Candidates):
+    wanted: Wanted = field(default_factory=Wanted)
+    _new_lines: list[Ints] = field(default_factory=list)
+
+    @cached
+    def found(self) -> Found:
+        return Found(self.file, self.trait, wanted=self.wanted)
+
+    @property
+    def filter_roles(self) -> tuple[str, ...]:
+        own = super().filter_roles
+        return own and (*own, *self.found.filter_roles)
+
+    def hold(self, rows: Rows) -> None:
+        super().hold(rows)
+        self._new_lines.append(rows.line)
+
+    def add(self, block: Block) -> None:
+        self._new_lines = [block.lines[:0]]
+        super().add(block)
+        self.found.add(block, also=np.isin(block.lines, np.concatenate(self._new_lines)))
+
+
+def candidates_and_rows(
+    file: Sumstats,
+    threshold: float,
+    wanted: Wanted,
+    progress: Progress,
+    *,
+    keep_all: bool,
+    purpose: str,
+) -> Candidates:
+    """Afterwards `look_up` for this `purpose` has the wanted rows and the candidates at hand."""
+    earlier = file.passes.get("candidates")
+    own = find_candidates(
+        file,
+        threshold,
+        progress,
+        keep_all=keep_all,
+        new=lambda: _Both(file, threshold=threshold, keep_all=keep_all, wanted=wanted),
+    )
+    if isinstance(own, _Both) and own is not earlier:
+        found = file.passes[purpose] = own.found
+        found.total_rows, found.wanted = own.total_rows, Wanted([*wanted.parts, own.rows.pick()])
+    return own

@@ -14,9 +14,9 @@ from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import examples
 from bwmr_core.sumstats.builds import Build, Markers
 from bwmr_core.sumstats.meaning import checks
+from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.headers import is_known_header
 from bwmr_core.sumstats.meaning.mapping import Choices, map_columns
-from bwmr_core.sumstats.meaning.oddities import Oddities
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES
 from bwmr_core.sumstats.meaning.values import additive_rows, read_rows
 from bwmr_core.sumstats.rows import Row

@@ -14,7 +14,7 @@ from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats.file import Sumstats
-from bwmr_core.sumstats.meaning.oddities import Oddities
+from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.values import additive_rows, read_rows
 from bwmr_core.sumstats.rows import PROBLEMS, Row, Rows
 from bwmr_core.sumstats.text.blocks import Block

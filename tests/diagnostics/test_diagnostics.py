@@ -9,7 +9,7 @@ from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.simulation.examples import EXAMPLES
-from bwmr_core.simulation.files import gwas_files
+from bwmr_core.simulation.study import gwas_files
 from bwmr_core.views import sentences, tables, text_tables
 from bwmr_core.views.figures.gallery import gallery
 from tests.methods.test_all_methods import degenerate_sets

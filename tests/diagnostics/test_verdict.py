@@ -7,9 +7,9 @@ import pytest
 from bwmr_core import analyse
 from bwmr_core.methods.effects import Effects
 from bwmr_core.simulation.examples import EXAMPLES
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.repeat import draw
 from bwmr_core.simulation.scenario import scenario
+from bwmr_core.simulation.study import gwas_files
 from tests.support import REAL, analyse_tables, needs_real_data, paired_table, study_tables
 
 

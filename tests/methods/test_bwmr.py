@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from bwmr_core import InputError, fit_bwmr, fit_bwmr_unit_free
 from bwmr_core.methods.bwmr import published, solver, unit_free
-from bwmr_core.methods.bwmr.variance import linear_response_variance
+from bwmr_core.methods.bwmr.fit import linear_response_variance
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS, VARIATIONAL_METHODS
 from bwmr_core.simulation.repeat import draw

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from bwmr_core.diagnostics.radial import radial
+from bwmr_core.diagnostics.statistics import radial
 from bwmr_core.methods import cml
 from bwmr_core.methods.conmix import CONMIX
 from bwmr_core.methods.divw import DIVW

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from bwmr_core import InputError
-from bwmr_core.simulation.files import gwas_files
 from bwmr_core.simulation.repeat import draw, repeat
 from bwmr_core.simulation.scenario import SCENARIOS, scenario
+from bwmr_core.simulation.study import gwas_files
 from tests.support import DATA, analyse_tables
 
 PAPER = pd.read_csv(DATA / "paper_results.csv").query("selection.isna()")

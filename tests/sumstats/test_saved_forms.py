@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from bwmr_core import InputError
-from bwmr_core.sumstats.text import unpacking
+from bwmr_core.sumstats.text import containers
 from bwmr_core.views.table_files import workbook_bytes, zip_bytes
 from tests.support import analyse_tables, as_file, paired_table, snp_values, study_tables
 
@@ -127,8 +127,8 @@ def test_each_form_gives_the_clean_result(form, role):
     "form", ["CR LF", "UTF-16", "aligned spaces", "empty rows", "comments", "gzip"]
 )
 def test_piece_boundaries_change_nothing(form, monkeypatch):
-    monkeypatch.setattr(unpacking, "_FIRST_PIECE_BYTES", 401)
-    monkeypatch.setattr(unpacking, "_PIECE_BYTES", 67)
+    monkeypatch.setattr(containers, "_FIRST_PIECE_BYTES", 401)
+    monkeypatch.setattr(containers, "_PIECE_BYTES", 67)
     assert as_file(FORMS[form](EXPOSURE)).rows(99) == as_file(EXPOSURE).rows(99)
 
 

@@ -10,8 +10,8 @@ from bwmr_core.analyses.screen.results import PairResult, TraitSource
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress, portion
 from bwmr_core.genome.chain import Chain
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.from_files import trait_of
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.pairing import ExposureRows
 from bwmr_core.instruments.selecting import shortlist
 from bwmr_core.settings import Settings

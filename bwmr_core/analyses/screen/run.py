@@ -26,11 +26,10 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress, portion, silent
 from bwmr_core.common.sharing import in_shares, usable_cores
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.panel import Panel
+from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments.assembling import assemble
-from bwmr_core.instruments.bridging import in_every_place
 from bwmr_core.instruments.instrument import Provenance, Trait
+from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.pairing import ExposureRows, pair_two_files
 from bwmr_core.instruments.selecting import reverse_warnings
 from bwmr_core.methods.registry import QUICK_METHODS

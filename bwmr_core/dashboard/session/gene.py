@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from bwmr_core.analyses.region import Region, analyse_region
 from bwmr_core.common.progress import Progress
 from bwmr_core.dashboard.session.workspace import ABOUT_TRAITS, SIDES, Memo, Workspace
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.regions import Target
+from bwmr_core.genome.genes import Target
+from bwmr_core.genome.panel import Maps
 from bwmr_core.settings import changed
 from bwmr_core.sumstats.text.source import Source
 

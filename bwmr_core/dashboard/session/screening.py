@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 from bwmr_core.dashboard.session.slot import Slot, bytes_of
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.panel import Panel
+from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.methods.registry import QUICK_METHODS
 from bwmr_core.settings import Settings, changed
 from bwmr_core.sumstats.meaning.mapping import Choices

@@ -10,8 +10,7 @@ from bwmr_core.common.progress import Progress
 from bwmr_core.dashboard.session.slot import Slot, is_heavy
 from bwmr_core.dashboard.session.workspace import SERIAL_NUMBERS, Memo, Workspace
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.maps import Maps
-from bwmr_core.genome.panel import Panel
+from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.settings import TRAIT_SETTINGS, Settings, about_trait, changed
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.text.source import Source

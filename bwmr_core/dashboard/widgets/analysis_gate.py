@@ -9,7 +9,7 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.dashboard import navigation
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
-from bwmr_core.dashboard.widgets import maps
+from bwmr_core.dashboard.widgets import uploads
 from bwmr_core.dashboard.widgets.controls import finish_page, guarded, progress_bar
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import SettingWidgets, describe
@@ -60,7 +60,7 @@ def _notice(text: str, label: str, action: Callable[[], None] | None = None) -> 
 def settings_in_words(workspace: Workspace) -> list[str]:
     """Everything beyond the two files that shapes the result, so that none acts unseen."""
     said = [describe(name, value) for name, value in workspace.unusual_settings().items()]
-    said += maps.described(workspace)
+    said += uploads.described(workspace)
     selection = workspace.slots.get("selection")
     return said + ([f"selection study {selection.source.name}"] if selection else [])
 

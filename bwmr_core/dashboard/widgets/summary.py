@@ -7,7 +7,7 @@ import streamlit as st
 from bwmr_core.dashboard.widgets.charts import chart
 from bwmr_core.dashboard.widgets.controls import download, show_warnings, side_by_side, text_table
 from bwmr_core.dashboard.widgets.markdown import plain, prose
-from bwmr_core.dashboard.widgets.save_figures import save_all
+from bwmr_core.dashboard.widgets.take_away import save_all
 from bwmr_core.views.follow_ups.summary import Summary
 from bwmr_core.views.report import repeating
 

@@ -9,8 +9,17 @@ import numpy as np
 
 from bwmr_core.methods import references
 from bwmr_core.methods.bwmr.fit import BwmrFit, fit_builders
-from bwmr_core.methods.bwmr.solver import MAX_ITERATIONS, Plan, solve
-from bwmr_core.methods.bwmr.updates import PerSet, Problem, State, iterate, pose, start
+from bwmr_core.methods.bwmr.solver import (
+    MAX_ITERATIONS,
+    PerSet,
+    Plan,
+    Problem,
+    State,
+    iterate,
+    pose,
+    solve,
+    start,
+)
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions, Method
 

@@ -11,8 +11,7 @@ import numpy as np
 
 from bwmr_core.common.arrays import Floats
 from bwmr_core.methods.bwmr.fit import BwmrFit, fit_builders
-from bwmr_core.methods.bwmr.solver import Plan, solve
-from bwmr_core.methods.bwmr.updates import PerSet, Problem, State, pose, start
+from bwmr_core.methods.bwmr.solver import PerSet, Plan, Problem, State, pose, solve, start
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions, Method
 from bwmr_core.methods.weighted_median import weighted_median

@@ -1,20 +1,33 @@
-"""A block of text seen by role, with a record of the first thing wrong in each row."""
+"""A block of text seen by role, with a record of what is wrong or odd in its rows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from bwmr_core.common.arrays import Flags, Floats
-from bwmr_core.common.wording import shorten
+from bwmr_core.common.wording import count, examples, shorten
 from bwmr_core.sumstats.meaning.mapping import ColumnMapping
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES
 from bwmr_core.sumstats.rows import PROBLEM_CODES, unknown
 from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.text.columns import Texts, no_texts, text_by_value
-from bwmr_core.sumstats.text.numbers import read_numbers
+from bwmr_core.sumstats.text.numbers import cell_text, read_numbers
 
 _SECOND_NUMBER = r"\d\**\s*(?:[(\[]|±|\+/-)\s*(?P<second>[^)\]*]*)"
 _TWO_ALLELES = r"^[\s(\[]*(?P<first>[^/|>:,_]*)[/|>:,_](?P<second>[^)\]]*)"
+_SHOWN = 3
+_SHOULD_BE = {
+    "p": "a p-value between 0 and 1",
+    "log10_p": "a logged p-value",
+    "ln_p": "a logged p-value",
+    "eaf": "a frequency between 0 and 1",
+    "other_frequency": "a frequency between 0 and 1",
+    "pos": "a position",
+    "n": "a sample size",
+}
 
 
 def _part(column: Texts, pattern: str, name: str) -> Texts:
@@ -100,3 +113,43 @@ def first_known(values: Floats, *others: Floats) -> Floats:
         if other.strides != (0,) or (other.size and not np.isnan(other[0])):
             values = np.where(np.isnan(values), other, values)
     return values
+
+
+class Oddities:
+    def __init__(self, mapping: ColumnMapping) -> None:
+        self._mapping = mapping
+        self._ignored: Counter[str] = Counter()
+        self._cases: defaultdict[str, list[str]] = defaultdict(list)
+        self._labels: dict[str, dict[str, None]] = {header: {} for header in mapping.watched}
+
+    def note(self, block: Block, cells: Cells, used: Flags) -> None:
+        for role in cells.ignored.keys() & _SHOULD_BE.keys():
+            at = np.flatnonzero(cells.ignored[role] & used)
+            self._ignored[role] += len(at)
+            for row in at[: _SHOWN - len(self._cases[role])].tolist():
+                text = shorten(cells.text(role)[row].as_py(), 20)
+                self._cases[role].append(f"'{text}' on line {block.lines[row]:,}")
+        for header, labels in self._labels.items():
+            if len(labels) <= _SHOWN:
+                found = pc.unique(block.columns[header].filter(used))[: 2 * _SHOWN].to_pylist()
+                labels |= dict.fromkeys(filter(None, map(cell_text, found)))
+
+    def notes(self, besides: "Oddities | None" = None) -> Iterator[str]:
+        """Leaves out the columns of which `besides` already tells."""
+        for role, meaning in _SHOULD_BE.items():
+            if (amount := self._ignored[role]) and not (besides and besides._ignored[role]):
+                instead = (
+                    "p is worked out from the effect" if "p-value" in meaning else "it is ignored"
+                )
+                yield (
+                    f"'{self._mapping.columns[role]}' does not hold {meaning} in at least "
+                    f"{count(amount, 'row')}, such as {', '.join(self._cases[role])}. There, "
+                    f"{instead}. Correct these cells, or choose another column."
+                )
+        for header, labels in self._labels.items():
+            if len(labels) > 1 and not (besides and len(besides._labels[header]) > 1):
+                shown = examples([f"'{label}'" for label in labels][:_SHOWN])
+                yield (
+                    f"'{header}' may name several traits, such as {shown}, but all rows are "
+                    "analysed as one trait. If it does, choose it as the trait column."
+                )

@@ -9,9 +9,9 @@ import numpy as np
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import Z_95, z_of_log10_p
 from bwmr_core.common.wording import examples, number, series, shorten
+from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.evidence.contents import columns_of
 from bwmr_core.sumstats.meaning.mapping import ColumnMapping
-from bwmr_core.sumstats.meaning.oddities import Oddities
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, ROLES, SE_ROLES
 from bwmr_core.sumstats.meaning.values import additive_rows, read_rows
 from bwmr_core.sumstats.rows import Rows

@@ -1,13 +1,19 @@
-"""Comparing column names, and telling an exposure's columns from an outcome's."""
+"""Comparing column names: an exposure's against an outcome's, and a study's own quality flags."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from bwmr_core.sumstats.meaning.roles import ROLES
+from bwmr_core.sumstats.text.numbers import cell_text
 
 _KNOWN = {alias for role in ROLES.values() for alias in role.aliases}
+_NO = frozenset({"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"})
+_YES = frozenset({"true", "t", "1", "1.0", "yes", "y", "wahr", "vrai", "verdadero"})
+_FINE = _NO | {"", "pass", "ok"}
+
+
 _KNOWN |= {"freq", "frq", "af", "frequency", "allelefrequency", "allelefreq"}
 _CLEAR_MARKS = {"exposure": "exposure", "outcome": "outcome"}
 # "exp" can also mean e to the power of, so these count only where both sides appear.
@@ -67,3 +73,20 @@ def _split(header: str, marks: dict[str, str]) -> tuple[str | None, str]:
 
 def is_marked(header: str, headers: Sequence[str]) -> bool:
     return sides_of(headers)[headers.index(header)][0] is not None
+
+
+def is_false(cell: str | None) -> bool:
+    return (cell_text(cell) or "").lower() in _NO
+
+
+def is_flagged(header: str, cell: str | None) -> bool:
+    """The column's name says which way its values run."""
+    name, text = squashed(header), (cell_text(cell) or "").lower()
+    if "converge" in name and not name.startswith(("non", "not", "un")):
+        return text in _NO
+    # REGENIE puts other remarks here too.
+    return "test_fail" in text if name == "extra" else text not in _FINE
+
+
+def holds_flags(header: str, texts: Iterable[str]) -> bool:
+    return "errcode" in squashed(header) or all(text.lower() in _YES | _NO for text in texts)

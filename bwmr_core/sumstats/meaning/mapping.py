@@ -10,8 +10,7 @@ from bwmr_core.sumstats.builds import BUILDS, Build
 from bwmr_core.sumstats.meaning import declared, recognition
 from bwmr_core.sumstats.meaning.dialects import Dialect, recognise
 from bwmr_core.sumstats.meaning.evidence.alleles import other_comes_first
-from bwmr_core.sumstats.meaning.evidence.findings import Findings
-from bwmr_core.sumstats.meaning.evidence.guesses import best_guesses
+from bwmr_core.sumstats.meaning.evidence.assignment import Assignment, best_guesses
 from bwmr_core.sumstats.meaning.evidence.names import allele_mark, read_name
 from bwmr_core.sumstats.meaning.evidence.result_sets import ResultSet, default_set
 from bwmr_core.sumstats.meaning.headers import words
@@ -125,10 +124,10 @@ def map_columns(table: Table, choices: Choices) -> ColumnMapping:
     started = recognition.start(table, dialect)
     chosen, question = _chosen_set(table, dialect, started.sets, choices)
     watched = recognition.finish(started, chosen)
-    findings = started.findings
-    recognised = {role: column.header for role, column in findings.taken.items()}
+    assignment = started.assignment
+    recognised = {role: column.header for role, column in assignment.taken.items()}
     columns = _corrected(table, recognised, choices)
-    alleles = _alleles(findings, columns, choices)
+    alleles = _alleles(assignment, columns, choices)
     answered = {rival for role in choices.columns for rival in rivals_of(role)}
     numeric = [columns[role] for role in (*EFFECT_ROLES, "se", "z", "p") if role in columns]
     stated = declared.about_the_study(table, dialect)
@@ -138,10 +137,10 @@ def map_columns(table: Table, choices: Choices) -> ColumnMapping:
         columns={role: columns[role] for role in ROLES if role in columns},
         inferred={
             role: because
-            for role, because in findings.inferred.items()
+            for role, because in assignment.inferred.items()
             if role not in answered and columns.get(role) == recognised.get(role)
         },
-        guesses=best_guesses(findings, columns),
+        guesses=best_guesses(assignment, columns),
         watched=() if "trait" in choices.columns else tuple(column.header for column in watched),
         alleles=alleles,
         keep_flagged=choices.keep_flagged,
@@ -156,7 +155,7 @@ def map_columns(table: Table, choices: Choices) -> ColumnMapping:
         and "effect_allele" in columns
         and columns.keys().isdisjoint(("other_allele", "ref", "variant")),
         assumptions=(
-            *(text for role, text in findings.assumptions.items() if role not in answered),
+            *(text for role, text in assignment.assumptions.items() if role not in answered),
             *filter(None, [dialect.note, _default_note(question, choices)]),
             *_idle_choices(table, choices, columns, has_sets=question is not None),
             *_name_notes(table, columns, answered, has_sets=question is not None),
@@ -240,8 +239,8 @@ def _has_a_rival(table: Table, header: str) -> bool:
     return any(cells != table.sample[header] for cells in namesakes)
 
 
-def _alleles(findings: Findings, columns: Mapping[str, str], choices: Choices) -> AlleleReading:
-    warning = findings.assumptions.pop("effect_allele", None)
+def _alleles(assignment: Assignment, columns: Mapping[str, str], choices: Choices) -> AlleleReading:
+    warning = assignment.assumptions.pop("effect_allele", None)
     is_told = choices.swap_alleles or bool({"effect_allele", "variant"} & choices.columns.keys())
     effect = columns.get("effect_allele")
     marks = [
@@ -250,10 +249,10 @@ def _alleles(findings: Findings, columns: Mapping[str, str], choices: Choices) -
     by_reference = marks == ["alt", "ref"] or (effect is None and "variant" in columns)
     return AlleleReading(
         follows_reference=by_reference and not choices.swap_alleles,
-        certainty="named" if is_told else findings.effect_allele,
+        certainty="named" if is_told else assignment.effect_allele,
         warning=None if is_told else warning,
         is_swapped=choices.swap_alleles,
-        is_numbered=findings.numbered_alleles,
+        is_numbered=assignment.numbered_alleles,
         other_is_first=effect is not None and other_comes_first(effect),
     )
 

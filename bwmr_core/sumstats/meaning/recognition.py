@@ -7,48 +7,49 @@ from typing import NamedTuple
 from bwmr_core.sumstats.meaning.dialects import COJO_ORDER, Dialect, matching
 from bwmr_core.sumstats.meaning.evidence import result_sets
 from bwmr_core.sumstats.meaning.evidence.alleles import find_alleles, presumption
+from bwmr_core.sumstats.meaning.evidence.assignment import Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import Column, columns_of
 from bwmr_core.sumstats.meaning.evidence.effects import find_effects
-from bwmr_core.sumstats.meaning.evidence.findings import Findings
 from bwmr_core.sumstats.meaning.evidence.frequencies import find_frequency, find_sizes
 from bwmr_core.sumstats.meaning.evidence.identity import find_identity
 from bwmr_core.sumstats.meaning.evidence.result_sets import ResultSet
 from bwmr_core.sumstats.meaning.evidence.trait_columns import find_traits
-from bwmr_core.sumstats.meaning.flags import holds_flags
-from bwmr_core.sumstats.text.layout import Layout
-from bwmr_core.sumstats.text.splitting import records
+from bwmr_core.sumstats.meaning.headers import holds_flags
+from bwmr_core.sumstats.text.layout import Layout, records
 from bwmr_core.sumstats.text.table import Table
 
 
 class Started(NamedTuple):
     """What the layout gives, and the sets of results among which one must be chosen."""
 
-    findings: Findings
+    assignment: Assignment
     sets: list[ResultSet]
 
 
 def start(table: Table, dialect: Dialect) -> Started:
-    findings = Findings(columns_of(table.sample, _told_apart(table.layout)), table.side)
-    if not _by_position(findings, table.source.name):
-        _from_dialect(findings, dialect)
-    sets, titles = result_sets.find_sets(findings), _titles(table.layout)
+    assignment = Assignment(columns_of(table.sample, _told_apart(table.layout)), table.side)
+    if not _by_position(assignment, table.source.name):
+        _from_dialect(assignment, dialect)
+    sets, titles = result_sets.find_sets(assignment), _titles(table.layout)
     labels = [titles.get(each.effect.header, each.label) for each in sets]
     if len(set(labels)) < len(labels):
         labels = [each.effect.header for each in sets]
-    return Started(findings, [s._replace(label=name) for s, name in zip(sets, labels, strict=True)])
+    return Started(
+        assignment, [s._replace(label=name) for s, name in zip(sets, labels, strict=True)]
+    )
 
 
 def finish(started: Started, chosen: ResultSet | None) -> list[Column]:
-    """Completes the findings. Returns the columns that might name traits."""
-    findings = started.findings
-    result_sets.keep_to(findings, started.sets, chosen)
-    find_effects(findings)
-    find_sizes(findings)
-    find_identity(findings)
-    find_alleles(findings)
-    find_frequency(findings)
-    _row_marks(findings)
-    return find_traits(findings)
+    """Completes the assignment. Returns the columns that might name traits."""
+    assignment = started.assignment
+    result_sets.keep_to(assignment, started.sets, chosen)
+    find_effects(assignment)
+    find_sizes(assignment)
+    find_identity(assignment)
+    find_alleles(assignment)
+    find_frequency(assignment)
+    _row_marks(assignment)
+    return find_traits(assignment)
 
 
 def _told_apart(layout: Layout) -> dict[str, str]:
@@ -73,15 +74,15 @@ def _titles(layout: Layout) -> dict[str, str]:
     return titles
 
 
-def _by_position(findings: Findings, file_name: str) -> bool:
-    columns = findings.all
+def _by_position(assignment: Assignment, file_name: str) -> bool:
+    columns = assignment.all
     is_cojo = file_name.lower().removesuffix(".gz").endswith(".ma")
     if not (is_cojo and len(columns) == len(COJO_ORDER) and _are_letters(columns[1:3])):
         return False
     for role, column in zip(COJO_ORDER, columns, strict=True):
         # Files named so also turn up with a true minor frequency.
         if column.name.role != "maf":
-            findings.take(role, column)
+            assignment.take(role, column)
     return True
 
 
@@ -89,26 +90,26 @@ def _are_letters(columns: Sequence[Column]) -> bool:
     return all((column.cells[0] or "").isalpha() for column in columns)
 
 
-def _from_dialect(findings: Findings, dialect: Dialect) -> None:
-    by_header = {column.header: column for column in findings.all}
-    findings.set_aside(by_header[header] for header in matching(dialect.ignores, list(by_header)))
+def _from_dialect(assignment: Assignment, dialect: Dialect) -> None:
+    by_header = {column.header: column for column in assignment.all}
+    assignment.set_aside(by_header[header] for header in matching(dialect.ignores, list(by_header)))
     for role, patterns in dialect.columns.items():
         found = [by_header[h] for name in patterns.split() for h in matching(name, list(by_header))]
         if found:
-            findings.take(role, min(found, key=lambda column: column.is_empty))
+            assignment.take(role, min(found, key=lambda column: column.is_empty))
         if found or not patterns:
-            findings.settle(role)
-    if dialect.presumes and (column := findings.taken.get("effect_allele")):
-        findings.effect_allele = "presumed"
-        findings.assumptions["effect_allele"] = presumption(f"'{column.header}'")
+            assignment.settle(role)
+    if dialect.presumes and (column := assignment.taken.get("effect_allele")):
+        assignment.effect_allele = "presumed"
+        assignment.assumptions["effect_allele"] = presumption(f"'{column.header}'")
 
 
-def _row_marks(findings: Findings) -> None:
+def _row_marks(assignment: Assignment) -> None:
     for role in ("keep", "units"):
-        findings.fill(role, lambda column: column.name.is_exact)
-    if pair_mark := next((c for c in findings.named("keep") if c.name.is_exact), None):
-        findings.take("keep_pair", pair_mark)
-    findings.fill("flag", lambda column: holds_flags(column.header, column.texts))
-    for column in findings.free():
+        assignment.fill(role, lambda column: column.name.is_exact)
+    if pair_mark := next((c for c in assignment.named("keep") if c.name.is_exact), None):
+        assignment.take("keep_pair", pair_mark)
+    assignment.fill("flag", lambda column: holds_flags(column.header, column.texts))
+    for column in assignment.free():
         if column.name.words == ("test",) and "ADD" in column.cells:
-            findings.taken.setdefault("test", column)
+            assignment.taken.setdefault("test", column)

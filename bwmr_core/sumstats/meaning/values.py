@@ -10,10 +10,9 @@ from bwmr_core.common.distributions import normal_log10_ps
 from bwmr_core.sumstats import ids
 from bwmr_core.sumstats.alleles import UNSTATED
 from bwmr_core.sumstats.meaning import statistics
-from bwmr_core.sumstats.meaning.cells import Cells, first_known
-from bwmr_core.sumstats.meaning.flags import is_false, is_flagged
+from bwmr_core.sumstats.meaning.cells import Cells, Oddities, first_known
+from bwmr_core.sumstats.meaning.headers import is_false, is_flagged
 from bwmr_core.sumstats.meaning.mapping import ColumnMapping
-from bwmr_core.sumstats.meaning.oddities import Oddities
 from bwmr_core.sumstats.rows import Rows, no_loci
 from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.text.columns import Texts, by_value, flags, present, text_by_value

@@ -1,9 +1,13 @@
 """Parsing pieces of text into columns of strings: with Arrow where the text is regular."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -11,9 +15,8 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from bwmr_core.common.errors import InputError
-from bwmr_core.sumstats.text.layout import Layout
-from bwmr_core.sumstats.text.splitting import ALIGNED, Record, records
-from bwmr_core.sumstats.text.unpacking import Piece
+from bwmr_core.sumstats.text.containers import Piece
+from bwmr_core.sumstats.text.layout import ALIGNED, Layout, Record, records
 
 _NULLS = ("", "NA", "#NA", "N/A", "#N/A", "NaN", "nan", ".", "NULL")
 _LINE_FEED, _SPACE = ord("\n"), ord(" ")
@@ -22,6 +25,8 @@ _STRETCH = 1 << 17
 
 Columns = Mapping[str, pa.Array]
 Lines = NDArray[np.int64]
+Item = TypeVar("Item")
+_AHEAD = 2
 
 
 @dataclass(frozen=True)
@@ -195,3 +200,11 @@ def _check_last_line(file_name: str, ending: bytes, layout: Layout) -> None:
             f"{file_name} is cut off: its last line stops after {len(last.cells)} of "
             f"{len(layout.names)} values. Download it again."
         )
+
+
+def read_ahead(items: Generator[Item, None, None]) -> Generator[Item, None, None]:
+    with closing(items), ThreadPoolExecutor(1) as pool:
+        coming = deque(pool.submit(next, items, None) for _ in range(_AHEAD))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(pool.submit(next, items, None))
+            yield item

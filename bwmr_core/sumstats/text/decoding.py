@@ -7,8 +7,8 @@ from itertools import chain
 
 from bwmr_core.common import limits
 from bwmr_core.common.errors import InputError
+from bwmr_core.sumstats.text.containers import Piece, unpacked_pieces
 from bwmr_core.sumstats.text.source import Source
-from bwmr_core.sumstats.text.unpacking import Piece, unpacked_pieces
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -8,15 +8,13 @@ import plotly.graph_objects as go
 
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.progress import Progress, silent
-from bwmr_core.diagnostics.leave_one_out import refusal
+from bwmr_core.diagnostics.statistics import refusal
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.registry import METHODS, VARIATIONAL_METHODS
-from bwmr_core.views.figures import genome, model_fit, per_snp
+from bwmr_core.views.figures import checks, per_snp
 from bwmr_core.views.figures.forest import methods_forest
-from bwmr_core.views.figures.funnel import funnel
 from bwmr_core.views.figures.points import Points
-from bwmr_core.views.figures.radial import radial_plot
-from bwmr_core.views.figures.scatter import scatter
+from bwmr_core.views.figures.scatter import funnel, radial_plot, scatter
 
 CAPTIONS = {
     "forest": "Each method's estimate with its 95% interval. An interval that crosses the "
@@ -82,9 +80,9 @@ def gallery(
             "single_snp", "Each SNP alone", partial(per_snp.single_snp_forest, analysis, points)
         ),
     ]
-    if genome.is_placed(analysis):
+    if per_snp.is_placed(analysis):
         exhibits.append(
-            exhibit("genome", "Along the genome", partial(genome.genome_view, analysis, points))
+            exhibit("genome", "Along the genome", partial(per_snp.genome_view, analysis, points))
         )
     for method in refitted_methods(analysis, weights_of):
         if analysis.estimate(method) and not refusal(analysis.n_snps, METHODS[method]):
@@ -97,14 +95,12 @@ def gallery(
     if weights_of and fit:
         exhibits += [
             exhibit("weights", "SNP weights", partial(per_snp.weights_plot, points)),
-            exhibit(
-                "residuals", "QQ plot of residuals", partial(model_fit.residual_qq, points, fit)
-            ),
+            exhibit("residuals", "QQ plot of residuals", partial(checks.residual_qq, points, fit)),
         ]
     iterated = refitted_methods(analysis, weights_of)[0]
     if isinstance(run := analysis.estimate(iterated), BwmrFit):
         title = f"Convergence, {METHODS[iterated].label}"
-        exhibits.append(exhibit("elbo", title, partial(model_fit.elbo_trace, iterated, run)))
+        exhibits.append(exhibit("elbo", title, partial(checks.elbo_trace, iterated, run)))
     return exhibits
 
 

@@ -1,4 +1,4 @@
-"""Each SNP's effect on the outcome against its effect on the exposure, with a line per method."""
+"""SNPs against the methods' lines: the scatter, funnel and radial plots."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,12 +7,19 @@ import numpy as np
 import plotly.graph_objects as go
 
 from bwmr_core.analyses.pair import Analysis
-from bwmr_core.common.arrays import Flags
+from bwmr_core.common.arrays import Flags, Floats
+from bwmr_core.common.distributions import Z_95
+from bwmr_core.common.wording import number
+from bwmr_core.diagnostics.statistics import radial
 from bwmr_core.methods.estimate import Estimate
+from bwmr_core.methods.ivw import IVW
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
 from bwmr_core.views.figures.points import COLOUR_AXIS, Points
-from bwmr_core.views.sentences import with_unit
+from bwmr_core.views.sentences import effect_title, with_unit
+
+# Below this, a ratio is too large for the arithmetic of an axis.
+UNPLOTTABLE_EFFECT = 1e-100
 
 
 class Slope(NamedTuple):
@@ -77,4 +84,64 @@ def effects_scatter(
         shapes=[style.rule("y", 0)],
         # A wild slope must not flatten the points.
         yaxis={"range": [low - 0.08 * (high - low), high + 0.08 * (high - low)]},
+    )
+
+
+def ratio_range(ratio: Floats, error: Floats, *include: float) -> list[float]:
+    """An axis range that a few all-but-useless SNPs cannot stretch."""
+    known = np.isfinite(ratio)
+    usable = error <= 6 * np.quantile(error[known], 0.25) if known.any() else known
+    shown = ratio[known & usable].tolist()
+    low, high = min([*shown, *include]), max([*shown, *include])
+    margin = 0.1 * (high - low) or 1.0
+    return [float(low - margin), float(high + margin)]
+
+
+def funnel(analysis: Analysis, points: Points, methods: Sequence[str]) -> go.Figure:
+    ratio, error = points.effects.single_snp_estimates(UNPLOTTABLE_EFFECT)
+    precision = 1 / error
+    top = 1.08 * float(np.nan_to_num(precision).max()) or 1.0
+    lines = slopes(analysis, methods)
+    traces = [style.line([item.slope] * 2, [0, top], *item[:3]) for item in lines]
+    if lead := analysis.estimate(analysis.lead):
+        heights = np.geomspace(top / 200, top, 60)
+        x = np.r_[lead.beta - Z_95 / heights, np.nan, lead.beta + Z_95 / heights]
+        y = np.r_[heights, np.nan, heights]
+        traces.append(style.line(x.tolist(), y.tolist(), "95% by chance", style.FAINT, "dot"))
+    traces += points.markers(ratio, precision, "estimate %{x:.3g}<br>precision %{y:.3g}")
+    return style.figure(
+        traces,
+        effect_title(analysis),
+        "Precision (1 / standard error)",
+        height=470,
+        coloraxis=COLOUR_AXIS,
+        xaxis={"range": ratio_range(ratio, error, 0, *(item.slope for item in lines))},
+        yaxis={"range": [0, top]},
+    )
+
+
+def radial_plot(points: Points) -> go.Figure:
+    found = radial(points.effects)
+    x, y, end = found.root_weight, found.height, 1.05 * float(found.root_weight.max())
+    traces = [
+        style.line(
+            [0, end],
+            [0, found.beta * end],
+            f"Radial IVW: {number(found.beta)}",
+            IVW.colour,
+            IVW.dash,
+        )
+    ]
+    traces += points.markers(x, y, "Precision %{x:.3g}<br>height %{y:.3g}", labelled=True)
+    if found.outliers.any():
+        traces.append(
+            points.rings(x, y, found.outliers, "Radial outlier", style.GREY, "square-open")
+        )
+    return style.figure(
+        traces,
+        "Precision of the SNP's estimate (1/SE)",
+        "The SNP's estimate × its precision",
+        height=480,
+        coloraxis=COLOUR_AXIS,
+        shapes=[style.rule("y", 0)],
     )

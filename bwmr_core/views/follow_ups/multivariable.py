@@ -12,9 +12,8 @@ from bwmr_core.methods.estimate import Estimate
 from bwmr_core.version import __version__
 from bwmr_core.views import sentences, tables
 from bwmr_core.views.figures import style
-from bwmr_core.views.figures.forest import Row, forest
+from bwmr_core.views.figures.forest import Row, forest, path_diagram
 from bwmr_core.views.figures.gallery import Exhibit
-from bwmr_core.views.figures.paths import path_diagram
 from bwmr_core.views.follow_ups.summary import Summary
 from bwmr_core.views.report import prose, repeating
 from bwmr_core.views.sentences import effect_text

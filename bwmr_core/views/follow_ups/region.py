@@ -6,8 +6,7 @@ import pandas as pd
 
 from bwmr_core.analyses.region import CONVINCING, LABELS, Region
 from bwmr_core.common.wording import count
-from bwmr_core.genome.genes import CREDIT
-from bwmr_core.genome.regions import described
+from bwmr_core.genome.genes import CREDIT, described
 from bwmr_core.methods import references
 from bwmr_core.methods.colocalisation import HYPOTHESES, PRIOR_BOTH, PRIOR_ONE
 from bwmr_core.version import __version__

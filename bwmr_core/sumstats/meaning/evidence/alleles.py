@@ -9,6 +9,7 @@ import numpy as np
 from bwmr_core.sumstats.ids import ALLELES_IN_ID
 from bwmr_core.sumstats.meaning import vocabulary
 from bwmr_core.sumstats.meaning.evidence.agreement import Reading
+from bwmr_core.sumstats.meaning.evidence.assignment import Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import (
     ALLELE,
     NUMBERED_ALLELE,
@@ -16,7 +17,6 @@ from bwmr_core.sumstats.meaning.evidence.contents import (
     Column,
 )
 from bwmr_core.sumstats.meaning.evidence.effects import stated_effect
-from bwmr_core.sumstats.meaning.evidence.findings import Findings
 from bwmr_core.sumstats.meaning.evidence.names import allele_mark, read_name
 from bwmr_core.sumstats.meaning.roles import ALLELE_ROLES, EFFECT_ROLES
 from bwmr_core.sumstats.text.numbers import cell_text
@@ -38,23 +38,23 @@ def mark_of(column: Column) -> str | None:
     return by_role[column.name.role or ""] if is_usual else allele_mark(column.name.words)
 
 
-def find_alleles(findings: Findings) -> None:
-    if "effect_allele" not in findings.settled or "effect_allele" in findings.taken:
-        columns = _allele_columns(findings)
-        _effect_allele(findings, columns)
-        free = findings.free("other_allele")
-        _other_allele(findings, [column for column in columns if column in free])
-    if not {"effect_allele", "other_allele"} & findings.taken.keys():
-        _both_in_one(findings)
-    pair = [findings.taken[role] for role in ALLELE_ROLES if role in findings.taken]
+def find_alleles(assignment: Assignment) -> None:
+    if "effect_allele" not in assignment.settled or "effect_allele" in assignment.taken:
+        columns = _allele_columns(assignment)
+        _effect_allele(assignment, columns)
+        free = assignment.free("other_allele")
+        _other_allele(assignment, [column for column in columns if column in free])
+    if not {"effect_allele", "other_allele"} & assignment.taken.keys():
+        _both_in_one(assignment)
+    pair = [assignment.taken[role] for role in ALLELE_ROLES if role in assignment.taken]
     digits = {text for column in pair for text in column.texts if text.isdigit()}
     # 1 and 2 alone are PLINK's arbitrary codes.
     if digits & {"3", "4"} and digits <= set("1234"):
-        findings.numbered_alleles = True
-        findings.inferred["effect_allele"] = "the codes 1 to 4, read as A, C, G and T"
+        assignment.numbered_alleles = True
+        assignment.inferred["effect_allele"] = "the codes 1 to 4, read as A, C, G and T"
 
 
-def _allele_columns(findings: Findings) -> list[Column]:
+def _allele_columns(assignment: Assignment) -> list[Column]:
     def holds_alleles(column: Column) -> bool:
         name = column.name
         if name.is_exact and name.role in ALLELE_ROLES:
@@ -69,52 +69,52 @@ def _allele_columns(findings: Findings) -> list[Column]:
 
     def preference(column: Column) -> tuple[object, ...]:
         is_odd = not column.looks_like(NUMBERED_ALLELE)
-        return is_odd, *findings.preference(column)
+        return is_odd, *assignment.preference(column)
 
-    return sorted(filter(holds_alleles, findings.free("effect_allele")), key=preference)
+    return sorted(filter(holds_alleles, assignment.free("effect_allele")), key=preference)
 
 
-def _take(findings: Findings, role: str, column: Column) -> None:
+def _take(assignment: Assignment, role: str, column: Column) -> None:
     is_usual = column.name.is_exact and column.name.role in ALLELE_ROLES
-    findings.take(role, column, None if is_usual else BY_VALUES)
+    assignment.take(role, column, None if is_usual else BY_VALUES)
 
 
 def _first(columns: Sequence[Column], *marks: str | None) -> Column | None:
     return next((c for mark in marks for c in columns if mark_of(c) == mark), None)
 
 
-def _effect_allele(findings: Findings, columns: Sequence[Column]) -> None:
-    if "effect_allele" in findings.taken or not columns:
+def _effect_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
+    if "effect_allele" in assignment.taken or not columns:
         return
-    effect = next((findings.taken[r] for r in EFFECT_ROLES if r in findings.taken), None)
+    effect = next((assignment.taken[r] for r in EFFECT_ROLES if r in assignment.taken), None)
     told = _mark_in_effect(effect) if effect else None
     if column := _first(columns, "effect"):
-        values = stated_effect(findings)
+        values = stated_effect(assignment)
         if values and (counted := _counted_instead(column, columns, values)):
             because = f"the effects, which are positive only where it is also '{column.header}'"
-            findings.take("effect_allele", counted, because)
-            findings.set_aside(c for c in columns if mark_of(c) in ("effect", "other"))
+            assignment.take("effect_allele", counted, because)
+            assignment.set_aside(c for c in columns if mark_of(c) in ("effect", "other"))
         else:
-            _take(findings, "effect_allele", column)
+            _take(assignment, "effect_allele", column)
         return
     if effect and told and (column := _first(columns, told)):
-        findings.take("effect_allele", column, f"the effect's name, '{effect.header}'")
+        assignment.take("effect_allele", column, f"the effect's name, '{effect.header}'")
         return
     rest = [column for column in columns if mark_of(column) != "other"]
-    has_partner = len(rest) < len(columns) or "other_allele" in findings.taken
+    has_partner = len(rest) < len(columns) or "other_allele" in assignment.taken
     column = _first(rest, *_PRESUMED) or (rest[0] if len(rest) == 1 else None)
     if column is None and len(rest) > 1:
         # Beside REF, the other of two is the alternative allele.
         unmarked = [c for c in rest if mark_of(c) is None]
         has_partner = len(rest) == 2 and len(unmarked) == 1 and not has_partner
-        column = min(unmarked or rest, key=findings.all.index)
-        findings.effect_allele = "presumed" if has_partner else "unknown"
+        column = min(unmarked or rest, key=assignment.all.index)
+        assignment.effect_allele = "presumed" if has_partner else "unknown"
     if column is None:
         return
-    _take(findings, "effect_allele", column)
-    if findings.effect_allele == "named":
-        findings.effect_allele = "presumed"
-    findings.assumptions["effect_allele"] = presumption(f"'{column.header}'")
+    _take(assignment, "effect_allele", column)
+    if assignment.effect_allele == "named":
+        assignment.effect_allele = "presumed"
+    assignment.assumptions["effect_allele"] = presumption(f"'{column.header}'")
 
 
 def _counted_instead(risk: Column, columns: Sequence[Column], effect: Reading) -> Column | None:
@@ -138,12 +138,12 @@ def _mark_in_effect(effect: Column) -> str | None:
     return allele_mark(read_name(effect.name.label).words)
 
 
-def _other_allele(findings: Findings, columns: Sequence[Column]) -> None:
-    effect = findings.taken.get("effect_allele")
-    if effect is None or not findings.is_open("other_allele"):
+def _other_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
+    effect = assignment.taken.get("effect_allele")
+    if effect is None or not assignment.is_open("other_allele"):
         return
     if column := _first(columns, "other"):
-        _take(findings, "other_allele", column)
+        _take(assignment, "other_allele", column)
         return
     different = [column for column in columns if _overlap(column, effect) < 0.1]
     different.sort(key=lambda c: (c.is_empty, c.name.rest != effect.name.rest, mark_of(c) is None))
@@ -152,16 +152,16 @@ def _other_allele(findings: Findings, columns: Sequence[Column]) -> None:
     for first, second in (named, (*mixed, None, None)[:2]):
         # As in PLINK 2, the effect allele is now one of the two and now the other.
         if first and second and _are_its_pair(effect, first, second):
-            _take(findings, "ref", first)
-            _take(findings, "alt", second)
+            _take(assignment, "ref", first)
+            _take(assignment, "alt", second)
             return
     if column := next(iter(different), None if named[0] in mixed else named[0]):
-        _take(findings, "other_allele", column)
-    elif both := next((c for c in findings.free("ref") if c.looks_like(TWO_ALLELES)), None):
+        _take(assignment, "other_allele", column)
+    elif both := next((c for c in assignment.free("ref") if c.looks_like(TWO_ALLELES)), None):
         for role in ("ref", "alt"):
-            findings.take(role, both, _IN_ONE_CELL)
-    elif in_id := _id_with_alleles(findings):
-        findings.take("variant", in_id, "the alleles in the ids")
+            assignment.take(role, both, _IN_ONE_CELL)
+    elif in_id := _id_with_alleles(assignment):
+        assignment.take("variant", in_id, "the alleles in the ids")
 
 
 def _are_its_pair(effect: Column, first: Column, second: Column) -> bool:
@@ -180,32 +180,34 @@ def same_alleles(first: Column, second: Column) -> bool:
     return _overlap(first, second) == 1
 
 
-def _both_in_one(findings: Findings) -> None:
-    if "variant" in findings.taken:
+def _both_in_one(assignment: Assignment) -> None:
+    if "variant" in assignment.taken:
         return
-    for column in findings.free("effect_allele"):
+    for column in assignment.free("effect_allele"):
         if column.looks_like(TWO_ALLELES):
             for role in ("effect_allele", "other_allele"):
-                findings.take(role, column, _IN_ONE_CELL)
+                assignment.take(role, column, _IN_ONE_CELL)
             marks = marks_in_order(column.header)
             if not {"effect", "other"} & set(marks):
-                findings.effect_allele = "presumed" if any(marks) else "unknown"
+                assignment.effect_allele = "presumed" if any(marks) else "unknown"
                 which = "second" if other_comes_first(column.header) else "first"
                 text = presumption(f"the {which} allele in '{column.header}'")
-                findings.assumptions["effect_allele"] = text
+                assignment.assumptions["effect_allele"] = text
             return
-    if in_id := _id_with_alleles(findings):
-        findings.take("variant", in_id)
-        findings.effect_allele = "presumed"
-        findings.assumptions["effect_allele"] = presumption(
+    if in_id := _id_with_alleles(assignment):
+        assignment.take("variant", in_id)
+        assignment.effect_allele = "presumed"
+        assignment.assumptions["effect_allele"] = presumption(
             f"the second allele in '{in_id.header}'"
         )
 
 
-def _id_with_alleles(findings: Findings) -> Column | None:
-    ids = [findings.taken[role] for role in ("variant", "locus", "snp") if role in findings.taken]
-    others = (c for c in findings.free("snp") if not c.name.has(vocabulary.OTHER_VARIANT))
-    columns = [*findings.named("snp"), *ids, *others]
+def _id_with_alleles(assignment: Assignment) -> Column | None:
+    ids = [
+        assignment.taken[role] for role in ("variant", "locus", "snp") if role in assignment.taken
+    ]
+    others = (c for c in assignment.free("snp") if not c.name.has(vocabulary.OTHER_VARIANT))
+    columns = [*assignment.named("snp"), *ids, *others]
     return next((column for column in columns if any(map(_IN_ID.match, column.texts))), None)
 
 

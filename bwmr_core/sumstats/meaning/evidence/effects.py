@@ -8,8 +8,8 @@ from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import Z_95
 from bwmr_core.sumstats.meaning.evidence import agreement, contents
 from bwmr_core.sumstats.meaning.evidence.agreement import BY_VALUES_ALONE, WITH_NAMES, Reading, Trio
+from bwmr_core.sumstats.meaning.evidence.assignment import BY_NAME, Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import Column
-from bwmr_core.sumstats.meaning.evidence.findings import BY_NAME, Findings
 from bwmr_core.sumstats.meaning.evidence.names import read_name
 from bwmr_core.sumstats.meaning.evidence.result_sets import AGREE
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, SE_ROLES
@@ -26,94 +26,96 @@ _FITS: dict[str, Callable[[Column], bool]] = {
 }
 
 
-def find_effects(findings: Findings) -> None:
-    is_given = not findings.is_open(*EFFECT_ROLES)
+def find_effects(assignment: Assignment) -> None:
+    is_given = not assignment.is_open(*EFFECT_ROLES)
     for role, fits in _FITS.items():
-        if role != "variance" or findings.is_open(*SE_ROLES):
-            _fill_from_set(findings, role, fits)
-    effect = stated_effect(findings)
+        if role != "variance" or assignment.is_open(*SE_ROLES):
+            _fill_from_set(assignment, role, fits)
+    effect = stated_effect(assignment)
     if effect is None:
-        if _first_filled(findings, ("z",)):
-            _leave_to_z(findings)
-        _fill_sole(findings, P_ROLES)
+        if _first_filled(assignment, ("z",)):
+            _leave_to_z(assignment)
+        _fill_sole(assignment, P_ROLES)
         return
-    _split_cells(findings, effect)
+    _split_cells(assignment, effect)
     if not is_given:
-        _confirm(findings)
-    _complete(findings)
-    _check_z(findings)
-    _check_ratio_error(findings)
+        _confirm(assignment)
+    _complete(assignment)
+    _check_z(assignment)
+    _check_ratio_error(assignment)
 
 
-def _leave_to_z(findings: Findings) -> None:
+def _leave_to_z(assignment: Assignment) -> None:
     """Templates keep their columns for effects even where a study has only Z-scores."""
-    empty = [column for column in findings.shared if column.is_empty]
-    for role, column in list(findings.taken.items()):
+    empty = [column for column in assignment.shared if column.is_empty]
+    for role, column in list(assignment.taken.items()):
         if column in empty:
-            findings.release(role)
-    findings.set_aside(empty)
+            assignment.release(role)
+    assignment.set_aside(empty)
 
 
-def _fill_from_set(findings: Findings, role: str, fits: Callable[[Column], bool]) -> None:
+def _fill_from_set(assignment: Assignment, role: str, fits: Callable[[Column], bool]) -> None:
     """By name alone, only columns that are marked as the set's effect is, or not at all."""
 
     def belongs(column: Column) -> bool:
-        return (column.name.rest == findings.label or not column.name.rest) and fits(column)
+        return (column.name.rest == assignment.label or not column.name.rest) and fits(column)
 
-    if findings.fill(role, belongs) is None and findings.label and findings.is_open(role):
+    if assignment.fill(role, belongs) is None and assignment.label and assignment.is_open(role):
         # A population may have no results in the first rows.
-        marked = (c for c in findings.named(role) if c.name.rest == findings.label and c.is_empty)
+        marked = (
+            c for c in assignment.named(role) if c.name.rest == assignment.label and c.is_empty
+        )
         if column := next(marked, None):
-            findings.take(role, column, BY_NAME)
+            assignment.take(role, column, BY_NAME)
 
 
-def _fill_sole(findings: Findings, roles: tuple[str, ...]) -> None:
-    named = [(r, c) for r in roles for c in findings.named(r) if _FITS[r](c) and c.is_measured]
-    if len(named) == 1 and findings.is_open(*roles):
-        findings.take(*named[0], BY_NAME)
+def _fill_sole(assignment: Assignment, roles: tuple[str, ...]) -> None:
+    named = [(r, c) for r in roles for c in assignment.named(r) if _FITS[r](c) and c.is_measured]
+    if len(named) == 1 and assignment.is_open(*roles):
+        assignment.take(*named[0], BY_NAME)
 
 
-def _first_filled(findings: Findings, roles: Iterable[str]) -> str | None:
-    taken = findings.taken
+def _first_filled(assignment: Assignment, roles: Iterable[str]) -> str | None:
+    taken = assignment.taken
     return next((role for role in roles if role in taken and taken[role].is_numeric), None)
 
 
-def stated_effect(findings: Findings) -> Reading | None:
-    role = _first_filled(findings, EFFECT_ROLES)
-    return agreement.as_effect(findings.taken[role], role) if role else None
+def stated_effect(assignment: Assignment) -> Reading | None:
+    role = _first_filled(assignment, EFFECT_ROLES)
+    return agreement.as_effect(assignment.taken[role], role) if role else None
 
 
-def _score(findings: Findings) -> Reading | None:
-    role = _first_filled(findings, (*P_ROLES, "z"))
-    return agreement.as_score(findings.taken[role], role) if role else None
+def _score(assignment: Assignment) -> Reading | None:
+    role = _first_filled(assignment, (*P_ROLES, "z"))
+    return agreement.as_score(assignment.taken[role], role) if role else None
 
 
-def stated_error(findings: Findings) -> Reading | None:
-    column = findings.taken.get("se")
-    if column is None or not column.is_numeric or list(findings.taken.values()).count(column) > 1:
+def stated_error(assignment: Assignment) -> Reading | None:
+    column = assignment.taken.get("se")
+    if column is None or not column.is_numeric or list(assignment.taken.values()).count(column) > 1:
         return None
     return agreement.as_error(column)
 
 
-def _split_cells(findings: Findings, effect: Reading) -> None:
+def _split_cells(assignment: Assignment, effect: Reading) -> None:
     column = effect.column
     if column.looks_like(contents.WITH_INTERVAL):
-        findings.taken.setdefault("ci", column)
-    elif column.looks_like(contents.WITH_ERROR) and findings.is_open(*SE_ROLES):
+        assignment.taken.setdefault("ci", column)
+    elif column.looks_like(contents.WITH_ERROR) and assignment.is_open(*SE_ROLES):
         name = read_name(column.header)
         says_so = name.role == "se"
         if says_so or name.role not in P_ROLES:
-            findings.take("se", column, _IN_ONE_CELL)
-        if "se" in findings.taken and not says_so and _score(findings) is None:
-            findings.assumptions["se"] = (
+            assignment.take("se", column, _IN_ONE_CELL)
+        if "se" in assignment.taken and not says_so and _score(assignment) is None:
+            assignment.assumptions["se"] = (
                 f"the second number in '{column.header}' is assumed to be the standard error."
             )
-    if findings.is_open("ci", "ci_low", *SE_ROLES):
-        for other in findings.free():
+    if assignment.is_open("ci", "ci_low", *SE_ROLES):
+        for other in assignment.free():
             if not other.is_numeric and other.looks_like(contents.INTERVAL):
                 low, high = _interval_ends(other)
                 if np.mean((low <= column.numbers) & (column.numbers <= high)) > 0.75:
-                    findings.take("ci", other, "the values, which enclose the effect")
+                    assignment.take("ci", other, "the values, which enclose the effect")
                     return
 
 
@@ -121,9 +123,9 @@ def _interval_ends(column: Column) -> Floats:
     return np.array([parse_interval(cell, column.comma) for cell in column.spread], dtype=float).T
 
 
-def _confirm(findings: Findings) -> None:
+def _confirm(assignment: Assignment) -> None:
     """If the named three disagree, one of them may be misnamed or belong to another analysis."""
-    effect, error, score = stated_effect(findings), stated_error(findings), _score(findings)
+    effect, error, score = stated_effect(assignment), stated_error(assignment), _score(assignment)
     if not (effect and error and score and agreement.can_compare(effect, error, score)):
         return
     if agreement.agreeing(effect, error, score, WITH_NAMES):
@@ -135,35 +137,35 @@ def _confirm(findings: Findings) -> None:
         found = agreement.search(effects, errors, scores, BY_VALUES_ALONE, _ROWS_TO_OVERRULE_A_NAME)
         return next(iter(found), None)
 
-    free, header = findings.free(), effect.column.header
+    free, header = assignment.free(), effect.column.header
     if trio := best(agreement.possible_effects([effect.column]), [error], [score]):
-        findings.take(trio.effect.role, findings.release(effect.role), AGREE)
+        assignment.take(trio.effect.role, assignment.release(effect.role), AGREE)
         holds = "log odds" if trio.effect.role == "beta" else "odds ratios"
-        findings.assumptions[trio.effect.role] = (
+        assignment.assumptions[trio.effect.role] = (
             f"'{header}' is read as {holds}, because only then does it agree with its SE and p."
         )
     elif trio := best([effect], agreement.possible_errors(free), [score]):
-        _replace(findings, error, trio.error)
+        _replace(assignment, error, trio.error)
     elif trio := best([effect], [error], agreement.possible_scores(free, logged=False)):
-        _replace(findings, score, trio.score)
+        _replace(assignment, score, trio.score)
 
 
-def _replace(findings: Findings, named: Reading, better: Reading) -> None:
-    findings.release(named.role)
-    findings.take(better.role, better.column, AGREE)
-    findings.assumptions[better.role] = (
+def _replace(assignment: Assignment, named: Reading, better: Reading) -> None:
+    assignment.release(named.role)
+    assignment.take(better.role, better.column, AGREE)
+    assignment.assumptions[better.role] = (
         f"'{better.column.header}' is used as the {_NOUNS[better.role]}, because it agrees with "
         f"the other columns and '{named.column.header}' does not."
     )
 
 
-def _complete(findings: Findings) -> None:
+def _complete(assignment: Assignment) -> None:
     """Look among the other columns for an SE or a p that no name gave."""
-    effect, error, score = stated_effect(findings), stated_error(findings), _score(findings)
-    lacks_error, lacks_p = findings.is_open(*SE_ROLES), findings.is_open(*P_ROLES)
+    effect, error, score = stated_effect(assignment), stated_error(assignment), _score(assignment)
+    lacks_error, lacks_p = assignment.is_open(*SE_ROLES), assignment.is_open(*P_ROLES)
     if effect is None or not (lacks_error or lacks_p):
         return
-    free = [column for column in findings.free() if not column.name.is_exact]
+    free = [column for column in assignment.free() if not column.name.is_exact]
     suggested = [column for column in free if column.name.role in ("se", *P_ROLES)]
     for columns, tolerance, rows in ((suggested, WITH_NAMES, 1), (free, BY_VALUES_ALONE, 3)):
         errors = agreement.possible_errors(columns) if lacks_error else list(filter(None, [error]))
@@ -172,41 +174,45 @@ def _complete(findings: Findings) -> None:
             scores += [score] if score and lacks_error else []
             for trio in agreement.search([effect], errors, scores, tolerance, rows)[:1]:
                 for reading in (trio.error, trio.score):
-                    if findings.is_open(reading.role):
-                        findings.take(reading.role, reading.column, AGREE)
+                    if assignment.is_open(reading.role):
+                        assignment.take(reading.role, reading.column, AGREE)
                 return
     if lacks_error:
-        _find_interval(findings, effect, free)
-    if lacks_error and not {"ci", "ci_low"} & findings.taken.keys():
-        _fill_sole(findings, P_ROLES)
-        if _score(findings) is None:
-            _fill_sole(findings, ("se",))
+        _find_interval(assignment, effect, free)
+    if lacks_error and not {"ci", "ci_low"} & assignment.taken.keys():
+        _fill_sole(assignment, P_ROLES)
+        if _score(assignment) is None:
+            _fill_sole(assignment, ("se",))
 
 
-def _find_interval(findings: Findings, effect: Reading, free: list[Column]) -> None:
-    score = _score(findings)
-    if findings.is_open("ci", "ci_low", "ci_high"):
+def _find_interval(assignment: Assignment, effect: Reading, free: list[Column]) -> None:
+    score = _score(assignment)
+    if assignment.is_open("ci", "ci_low", "ci_high"):
         for _, low, high, error in agreement.intervals([effect], free):
             is_named = (low.column.name.role, high.column.name.role) == ("ci_low", "ci_high")
             if is_named or (score and agreement.agreeing(effect, error, score, WITH_NAMES)):
-                findings.take("ci_low", low.column, "the values, which enclose the effect")
-                findings.take("ci_high", high.column, "the values, which enclose the effect")
+                assignment.take("ci_low", low.column, "the values, which enclose the effect")
+                assignment.take("ci_high", high.column, "the values, which enclose the effect")
                 return
 
 
-def _check_z(findings: Findings) -> None:
+def _check_z(assignment: Assignment) -> None:
     """A Z-score of another analysis must not fill in for this one's missing values."""
-    effect, error, z = stated_effect(findings), stated_error(findings), findings.taken.get("z")
+    effect, error, z = (
+        stated_effect(assignment),
+        stated_error(assignment),
+        assignment.taken.get("z"),
+    )
     if effect and error and z and agreement.can_compare(effect, error, agreement.as_score(z, "z")):
         signs = effect.values * z.numbers
         agrees = agreement.agreeing(effect, error, agreement.as_score(z, "z"), WITH_NAMES)
         if not agrees or np.count_nonzero(signs < 0) > 0.1 * np.count_nonzero(signs > 0):
-            findings.release("z")
+            assignment.release("z")
 
 
-def interval_error(findings: Findings) -> Floats | None:
+def interval_error(assignment: Assignment) -> Floats | None:
     """The SE that the interval gives, on the effect's additive scale."""
-    taken, effect = findings.taken, stated_effect(findings)
+    taken, effect = assignment.taken, stated_effect(assignment)
     if effect and {"ci_low", "ci_high"} <= taken.keys():
         ends = np.array([taken["ci_low"].numbers, taken["ci_high"].numbers])
     elif effect and "ci" in taken:
@@ -218,12 +224,12 @@ def interval_error(findings: Findings) -> Floats | None:
     return np.abs(np.diff(np.log(ends) if is_ratio else ends, axis=0)[0]) / (2 * Z_95)
 
 
-def _check_ratio_error(findings: Findings) -> None:
+def _check_ratio_error(assignment: Assignment) -> None:
     """Some programs give the SE of the odds ratio itself, which is the log's times the ratio."""
-    effect, error, score = stated_effect(findings), stated_error(findings), _score(findings)
-    if not (effect and error) or effect.role == "beta" or "se" in findings.settled:
+    effect, error, score = stated_effect(assignment), stated_error(assignment), _score(assignment)
+    if not (effect and error) or effect.role == "beta" or "se" in assignment.settled:
         return
-    expected, witness = interval_error(findings), "the interval"
+    expected, witness = interval_error(assignment), "the interval"
     if expected is None and score:
         expected, witness = np.abs(effect.values) / score.values, "the p-values"
     if expected is None:
@@ -234,8 +240,8 @@ def _check_ratio_error(findings: Findings) -> None:
         return
     as_logged, as_ratio = np.abs(off[known]), np.abs(off - effect.values)[known]
     if np.median(as_ratio) < np.median(as_logged) / 4 and np.mean(as_ratio < as_logged) > 0.8:
-        findings.take("se_of_ratio", findings.release("se"), f"the agreement with {witness}")
-        findings.assumptions["se_of_ratio"] = (
+        assignment.take("se_of_ratio", assignment.release("se"), f"the agreement with {witness}")
+        assignment.assumptions["se_of_ratio"] = (
             f"'{error.column.header}' agrees with {witness} only as the SE of the ratio itself, "
             "not of its logarithm. It is converted."
         )

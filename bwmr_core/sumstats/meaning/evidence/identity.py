@@ -6,8 +6,8 @@ import numpy as np
 
 from bwmr_core.sumstats.builds import named_in
 from bwmr_core.sumstats.meaning import vocabulary
+from bwmr_core.sumstats.meaning.evidence.assignment import BY_NAME, Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import CHROMOSOME, LOCUS, RSID, Column
-from bwmr_core.sumstats.meaning.evidence.findings import BY_NAME, Findings
 
 # No study is this large, and nearly every chromosome's SNPs reach past it.
 _SURELY_A_POSITION = 10_000_000
@@ -16,31 +16,31 @@ _POSITION_IN_LOCUS = re.compile(r"[:_-](\d{1,10})")
 _BOTH = "the values, which are chromosomes and positions"
 
 
-def find_identity(findings: Findings) -> None:
-    _identifier(findings)
-    findings.fill("chrom", lambda column: column.looks_like(CHROMOSOME))
-    named = findings.fill("pos", _could_be_positions)
+def find_identity(assignment: Assignment) -> None:
+    _identifier(assignment)
+    assignment.fill("chrom", lambda column: column.looks_like(CHROMOSOME))
+    named = assignment.fill("pos", _could_be_positions)
     if named and named.looks_like(LOCUS):
-        findings.take("locus", findings.release("pos"), _BOTH)
-    if findings.is_open("pos"):
-        _sole(findings, "pos", [c for c in _unnamed(findings) if _are_positions(c)])
-    if findings.is_open("chrom") and "pos" in findings.taken:
-        options = [column for column in _unnamed(findings) if column.looks_like(CHROMOSOME)]
-        _sole(findings, "chrom", options if len(options) < 2 else _in_order(options, findings))
-    if not {"chrom", "pos"} <= findings.taken.keys():
-        if "pos" in findings.inferred:
-            findings.release("pos")
-        _locus_column(findings)
+        assignment.take("locus", assignment.release("pos"), _BOTH)
+    if assignment.is_open("pos"):
+        _sole(assignment, "pos", [c for c in _unnamed(assignment) if _are_positions(c)])
+    if assignment.is_open("chrom") and "pos" in assignment.taken:
+        options = [column for column in _unnamed(assignment) if column.looks_like(CHROMOSOME)]
+        _sole(assignment, "chrom", options if len(options) < 2 else _in_order(options, assignment))
+    if not {"chrom", "pos"} <= assignment.taken.keys():
+        if "pos" in assignment.inferred:
+            assignment.release("pos")
+        _locus_column(assignment)
     else:
-        _other_build(findings)
-    _more_rsids(findings)
+        _other_build(assignment)
+    _more_rsids(assignment)
 
 
-def _other_build(findings: Findings) -> None:
+def _other_build(assignment: Assignment) -> None:
     """UKB-PPP's ids hold GRCh37 positions, beside a column of GRCh38 ones."""
-    positions = findings.taken["pos"].numbers
-    ids = [findings.taken[role] for role in ("snp", "variant") if role in findings.taken]
-    for column in ids + findings.free("snp"):
+    positions = assignment.taken["pos"].numbers
+    ids = [assignment.taken[role] for role in ("snp", "variant") if role in assignment.taken]
+    for column in ids + assignment.free("snp"):
         if column.name.has(_ELSEWHERE):
             continue
         if column.looks_like(LOCUS):
@@ -52,54 +52,54 @@ def _other_build(findings: Findings) -> None:
             continue
         gaps = np.abs(others - positions)
         if np.count_nonzero(gaps > 1) > np.count_nonzero(gaps <= 1):
-            findings.take("other_locus", column, "the positions, which differ from the main ones")
+            assignment.take("other_locus", column, "the positions, which differ from the main ones")
             return
 
 
-def _more_rsids(findings: Findings) -> None:
-    main = findings.taken.get("snp")
+def _more_rsids(assignment: Assignment) -> None:
+    main = assignment.taken.get("snp")
     if main is None or all(cell and cell.startswith("rs") for cell in main.cells):
         return
-    for column in findings.free("snp"):
+    for column in assignment.free("snp"):
         if not column.name.has(_ELSEWHERE) and column.share(RSID) > 0.3:
             pairs = zip(main.cells, column.cells, strict=True)
             both = [a == b for a, b in pairs if a and b and a[:2] == b[:2] == "rs"]
             if sum(both) >= 0.9 * len(both):
-                findings.take("other_snp", column, "the values, which are rsIDs")
+                assignment.take("other_snp", column, "the values, which are rsIDs")
                 return
 
 
-def _identifier(findings: Findings) -> None:
+def _identifier(assignment: Assignment) -> None:
     """Of several id columns, the one that holds rsIDs, whatever it is called."""
-    if "snp" in findings.taken and findings.taken["snp"].share(RSID):
+    if "snp" in assignment.taken and assignment.taken["snp"].share(RSID):
         return
-    given = [findings.release("snp")] if "snp" in findings.taken else []
-    named = findings.named("snp")
+    given = [assignment.release("snp")] if "snp" in assignment.taken else []
+    named = assignment.named("snp")
     usual = given + [column for column in named if column.name.is_exact]
-    usual += [findings.taken["variant"]] if "variant" in findings.taken else []
+    usual += [assignment.taken["variant"]] if "variant" in assignment.taken else []
     others = [
         column
-        for column in findings.free("snp")
+        for column in assignment.free("snp")
         if column not in usual and not column.name.has(vocabulary.OTHER_VARIANT)
     ]
     if column := next((column for column in usual if _has_rsids(column)), None):
-        findings.take("snp", column)
+        assignment.take("snp", column)
     elif found := [column for column in others if column.share(RSID) > 0.3]:
         found.sort(key=lambda column: column.name.role != "snp")
-        findings.take("snp", found[0], "the values, which are rsIDs")
+        assignment.take("snp", found[0], "the values, which are rsIDs")
         if rivals := [column for column in found if column.texts != found[0].texts]:
-            findings.assumptions["snp"] = (
+            assignment.assumptions["snp"] = (
                 f"'{found[0].header}' is assumed to hold each row's SNP, but '{rivals[0].header}' "
                 "holds other rsIDs. Choose the right one as the SNP id."
             )
     elif usual:
-        findings.take("snp", usual[0])
+        assignment.take("snp", usual[0])
     elif column := next((column for column in others if column.looks_like(LOCUS)), None):
-        findings.take("snp", column, _BOTH)
-    elif column := next((c for c in findings.free("snp") if c.looks_like(RSID)), None):
-        findings.take("snp", column, "the values, which are rsIDs")
+        assignment.take("snp", column, _BOTH)
+    elif column := next((c for c in assignment.free("snp") if c.looks_like(RSID)), None):
+        assignment.take("snp", column, "the values, which are rsIDs")
     elif column := next((c for c in named if _are_labels(c) and c in others), None):
-        findings.take("snp", column, BY_NAME)
+        assignment.take("snp", column, BY_NAME)
 
 
 def _has_rsids(column: Column) -> bool:
@@ -110,8 +110,8 @@ def _are_labels(column: Column) -> bool:
     return not column.is_numeric and len(set(column.texts)) > 0.8 * len(column.texts) > 0
 
 
-def _unnamed(findings: Findings) -> list[Column]:
-    return [column for column in findings.free("pos") if column.name.role is None]
+def _unnamed(assignment: Assignment) -> list[Column]:
+    return [column for column in assignment.free("pos") if column.name.role is None]
 
 
 def _could_be_positions(column: Column) -> bool:
@@ -126,9 +126,9 @@ def _are_positions(column: Column) -> bool:
     return is_varied and len(column.counts) > 2 and column.counts.max() > _SURELY_A_POSITION
 
 
-def _in_order(options: list[Column], findings: Findings) -> list[Column]:
+def _in_order(options: list[Column], assignment: Assignment) -> list[Column]:
     """Those that say "chr", or within each of whose values the positions rise."""
-    positions = findings.taken["pos"].numbers
+    positions = assignment.taken["pos"].numbers
 
     def sorts(column: Column) -> bool:
         same = np.array(column.spread[1:]) == np.array(column.spread[:-1])
@@ -137,22 +137,22 @@ def _in_order(options: list[Column], findings: Findings) -> list[Column]:
     return [c for c in options if not c.is_numeric] or list(filter(sorts, options))
 
 
-def _sole(findings: Findings, role: str, options: list[Column]) -> None:
+def _sole(assignment: Assignment, role: str, options: list[Column]) -> None:
     if len(options) == 1:
         kind = "positions" if role == "pos" else "chromosomes"
-        findings.take(role, options[0], f"the values, which look like {kind}")
+        assignment.take(role, options[0], f"the values, which look like {kind}")
 
 
-def _locus_column(findings: Findings) -> None:
+def _locus_column(assignment: Assignment) -> None:
     """Such as "1:55505647", where the id is an rsID."""
-    if "variant" in findings.taken or (
-        "snp" in findings.taken and findings.taken["snp"].looks_like(LOCUS)
+    if "variant" in assignment.taken or (
+        "snp" in assignment.taken and assignment.taken["snp"].looks_like(LOCUS)
     ):
         return
-    for column in findings.free("snp"):
+    for column in assignment.free("snp"):
         if (
             not column.name.has(_ELSEWHERE)
             and column.looks_like(LOCUS)
-            and findings.is_open("locus")
+            and assignment.is_open("locus")
         ):
-            findings.take("locus", column, _BOTH)
+            assignment.take("locus", column, _BOTH)

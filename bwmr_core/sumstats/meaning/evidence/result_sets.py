@@ -8,8 +8,8 @@ import numpy as np
 from bwmr_core.sumstats.meaning import vocabulary
 from bwmr_core.sumstats.meaning.evidence import agreement
 from bwmr_core.sumstats.meaning.evidence.agreement import BY_VALUES_ALONE, Reading
+from bwmr_core.sumstats.meaning.evidence.assignment import Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import ALLELE, WITH_ERROR, Column
-from bwmr_core.sumstats.meaning.evidence.findings import Findings
 from bwmr_core.sumstats.meaning.headers import squashed
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES
 
@@ -30,10 +30,10 @@ class ResultSet(NamedTuple):
     because: str = AGREE
 
 
-def find_sets(findings: Findings) -> list[ResultSet]:
-    if not findings.is_open(*EFFECT_ROLES):
+def find_sets(assignment: Assignment) -> list[ResultSet]:
+    if not assignment.is_open(*EFFECT_ROLES):
         return []
-    free = findings.free()
+    free = assignment.free()
     sets = _named_sets(free, EFFECT_ROLES)
     if not any(not each.effect.is_empty for each in sets):
         unnamed = _sets_by_affixes(free) + _sets_by_values(free)
@@ -155,25 +155,25 @@ def default_set(sets: Sequence[ResultSet]) -> ResultSet | None:
     return best[0] if len(best) == 1 else None
 
 
-def keep_to(findings: Findings, sets: Sequence[ResultSet], chosen: ResultSet | None) -> None:
+def keep_to(assignment: Assignment, sets: Sequence[ResultSet], chosen: ResultSet | None) -> None:
     """From here on, the other sets' columns are out of reach."""
-    findings.label = chosen.words if chosen else frozenset()
+    assignment.label = chosen.words if chosen else frozenset()
     if chosen:
         for role, column in chosen.found.items():
-            findings.take(role, column, None if column.name.is_exact else chosen.because)
+            assignment.take(role, column, None if column.name.is_exact else chosen.because)
     others = [each for each in sets if each is not chosen]
     theirs = {column for each in others for column in each.found.values()}
-    mine = {*findings.taken.values(), *_only_alleles(findings)}
-    findings.set_aside(
+    mine = {*assignment.taken.values(), *_only_alleles(assignment)}
+    assignment.set_aside(
         column
-        for column in findings.shared
+        for column in assignment.shared
         if column not in mine and (column in theirs or _belongs_elsewhere(column, sets, chosen))
     )
 
 
-def _only_alleles(findings: Findings) -> list[Column]:
+def _only_alleles(assignment: Assignment) -> list[Column]:
     """A table's one pair of alleles serves every set, whichever it is named after."""
-    alleles = [column for column in findings.shared if column.looks_like(ALLELE)]
+    alleles = [column for column in assignment.shared if column.looks_like(ALLELE)]
     return alleles if len(alleles) == 2 and alleles[0].name.rest == alleles[1].name.rest else []
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from bwmr_core.sumstats.meaning import vocabulary
 from bwmr_core.sumstats.meaning.evidence import agreement, contents
+from bwmr_core.sumstats.meaning.evidence.assignment import BY_NAME, Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import Column
-from bwmr_core.sumstats.meaning.evidence.findings import BY_NAME, Findings
 from bwmr_core.sumstats.text.numbers import cell_text
 
 _TRAIT_ID = re.compile(
@@ -26,23 +26,23 @@ _ONE_LOCUS = 10_000_000
 _MOST_WATCHED = 3
 
 
-def find_traits(findings: Findings) -> list[Column]:
+def find_traits(assignment: Assignment) -> list[Column]:
     """Returns the columns that might name traits, and so are watched while the file is read."""
     for role in ("trait", "trait_id"):
-        findings.fill(role, lambda column: column.name.is_exact)
-    texts = [column for column in findings.free("snp") if _could_name_traits(column)]
+        assignment.fill(role, lambda column: column.name.is_exact)
+    texts = [column for column in assignment.free("snp") if _could_name_traits(column)]
     watched = []
     for column in sorted(texts, key=lambda column: not column.name.has(vocabulary.TRAITS)):
         is_gene = column.name.has(vocabulary.GENES) and not column.name.has(vocabulary.TRAITS)
-        if "trait" in findings.taken:
+        if "trait" in assignment.taken:
             is_named = column.name.has(vocabulary.TRAITS) and not _is_annotation(column)
-            watched += [column] * (is_named and _divides_further(findings, column))
-        elif because := _why_traits(findings, column, is_gene=is_gene):
-            findings.take("trait", column, because)
-        elif _might_be_traits(findings, column, is_gene=is_gene):
+            watched += [column] * (is_named and _divides_further(assignment, column))
+        elif because := _why_traits(assignment, column, is_gene=is_gene):
+            assignment.take("trait", column, because)
+        elif _might_be_traits(assignment, column, is_gene=is_gene):
             watched.append(column)
-    if "trait" in findings.taken or "trait_id" in findings.taken:
-        watched = [column for column in watched if _divides_further(findings, column)]
+    if "trait" in assignment.taken or "trait_id" in assignment.taken:
+        watched = [column for column in watched if _divides_further(assignment, column)]
     return watched[:_MOST_WATCHED]
 
 
@@ -67,56 +67,58 @@ def _is_annotation(column: Column) -> bool:
     return column.name.has(vocabulary.ANNOTATIONS | {"change", "coding", "aa"})
 
 
-def _why_traits(findings: Findings, column: Column, *, is_gene: bool) -> str | None:
+def _why_traits(assignment: Assignment, column: Column, *, is_gene: bool) -> str | None:
     if column.name.has(vocabulary.TRAITS) and not _is_annotation(column):
         return BY_NAME
     if column.looks_like(_TRAIT_ID):
         return "the values, which name taxa, assays or studies"
     if _is_annotation(column):
         return None
-    repeats, explained = _repeats(findings, column)
+    repeats, explained = _repeats(assignment, column)
     if explained and (is_gene or (explained >= 3 and explained > 0.8 * repeats)):
         return "the same SNPs appearing under several of the values"
-    if is_gene and len(set(column.cells)) > 1 and _scattered_share(findings, column) > 0.5:
+    if is_gene and len(set(column.cells)) > 1 and _scattered_share(assignment, column) > 0.5:
         return "the genes, each of which has SNPs all over the genome"
     return None
 
 
-def _might_be_traits(findings: Findings, column: Column, *, is_gene: bool) -> bool:
+def _might_be_traits(assignment: Assignment, column: Column, *, is_gene: bool) -> bool:
     if _is_annotation(column):
         return False
     names = list(filter(None, map(cell_text, column.cells)))
     if len(names) < (_SNPS_OF_A_TRAIT if is_gene else 2) * len(set(names)):
         return False
     # A whole genome has many SNPs beside each gene too, but few of them are significant.
-    p = findings.taken.get("p")
+    p = assignment.taken.get("p")
     is_list = p is None or bool(np.mean(agreement.as_score(p, "p").values < 4) < 0.5)
     return is_list or not is_gene
 
 
-def _labels(findings: Findings, *roles: str) -> Sequence[tuple[str | None, ...]]:
-    return list(zip(*(findings.taken[r].cells for r in roles if r in findings.taken), strict=True))
+def _labels(assignment: Assignment, *roles: str) -> Sequence[tuple[str | None, ...]]:
+    return list(
+        zip(*(assignment.taken[r].cells for r in roles if r in assignment.taken), strict=True)
+    )
 
 
-def _repeats(findings: Findings, column: Column) -> tuple[int, int]:
+def _repeats(assignment: Assignment, column: Column) -> tuple[int, int]:
     """How many rows repeat a SNP, and how many of those are under another of the values."""
-    snps = _labels(findings, "snp") or _labels(findings, "chrom", "pos")
+    snps = _labels(assignment, "snp") or _labels(assignment, "chrom", "pos")
     rows = [pair for pair in zip(snps, column.cells, strict=False) if all(pair[0]) and pair[1]]
     distinct = len({snp for snp, _ in rows})
     return len(rows) - distinct, len(set(rows)) - distinct
 
 
-def _divides_further(findings: Findings, column: Column) -> bool:
-    labels = _labels(findings, "trait", "trait_id")
+def _divides_further(assignment: Assignment, column: Column) -> bool:
+    labels = _labels(assignment, "trait", "trait_id")
     return len(set(zip(labels, column.cells, strict=True))) > len(set(labels))
 
 
-def _scattered_share(findings: Findings, column: Column) -> float:
+def _scattered_share(assignment: Assignment, column: Column) -> float:
     """Of the genes, those whose SNPs cannot all be near them."""
-    if not {"chrom", "pos"} <= findings.taken.keys():
+    if not {"chrom", "pos"} <= assignment.taken.keys():
         return 0.0
     places = defaultdict(list)
-    rows = column.spread, findings.taken["chrom"].spread, findings.taken["pos"].numbers
+    rows = column.spread, assignment.taken["chrom"].spread, assignment.taken["pos"].numbers
     for gene, chromosome, position in zip(*rows, strict=True):
         if cell_text(gene) and chromosome and position > 0:
             places[gene].append((chromosome, position))

@@ -1,0 +1,198 @@
+"""From a file in any container (an archive, a workbook, Parquet) to the bytes of one table."""
+
+import re
+import tarfile
+import zipfile
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import PurePosixPath
+from typing import IO, NamedTuple
+from weakref import WeakKeyDictionary
+
+from bwmr_core.common import limits
+from bwmr_core.common.errors import InputError
+from bwmr_core.sumstats.text import compression, parquet, workbook
+from bwmr_core.sumstats.text.compression import check_size, decompressed
+from bwmr_core.sumstats.text.source import Source
+
+ZIP = b"PK\x03\x04"
+_DEFLATE_64 = 9
+_CHROMOSOME = re.compile(r"(?i)chr(?:om)?[_.-]?(\d{1,2}|xy?|y|mt?)(?![a-z0-9])")
+_NUMBER = re.compile(r"(?i)(?<![a-z0-9])(\d{1,2}|xy?|y|mt?)(?![a-z0-9])")
+_AUTOSOMES = {str(number) for number in range(1, 23)}
+# Listing a packed tar means unpacking all of it, so that is done once.
+_tar_entries: WeakKeyDictionary[Source, dict[str, tarfile.TarInfo]] = WeakKeyDictionary()
+ALL_CHROMOSOMES = "All chromosomes"
+_FIRST_PIECE_BYTES = 1 << 19
+_PIECE_BYTES = 1 << 23
+_NESTED = "an archive inside an archive. Unpack it first"
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
+    b"%PDF": "a PDF. Use the table itself, as CSV or .xlsx",
+    b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it first",
+    b"RDX": "an R data file. Export the table with write.csv",
+    b"X\n\x00\x00\x00": "an R data file. Export the table with write.csv",
+    ZIP: _NESTED,
+}
+
+
+class Archive(NamedTuple):
+    """`sizes` is in the order of the archive."""
+
+    sizes: dict[str, int]
+    open: Callable[[str], IO[bytes]]
+
+
+def is_tar(head: bytes) -> bool:
+    return head[257:262] == b"ustar"
+
+
+def open_archive(source: Source, raw: IO[bytes], stack: ExitStack) -> Archive | None:
+    stream, head = decompressed(raw, stack)
+    if head.startswith(ZIP) and stream is raw:
+        return _zip(source, stack.enter_context(zipfile.ZipFile(raw)))
+    if not is_tar(head):
+        return None
+    tar = stack.enter_context(tarfile.TarFile(fileobj=stream))
+    if source not in _tar_entries:
+        _tar_entries[source] = _listed(source, tar)
+    entries = _tar_entries[source]
+
+    def member(name: str) -> IO[bytes]:
+        opened = tar.extractfile(entries[name])
+        assert opened is not None
+        return opened
+
+    return Archive({name: entry.size for name, entry in entries.items()}, member)
+
+
+def _is_content(name: str, size: int) -> bool:
+    return size > 0 and "__MACOSX" not in name and not PurePosixPath(name).name.startswith("._")
+
+
+def _listed(source: Source, tar: tarfile.TarFile) -> dict[str, tarfile.TarInfo]:
+    entries = {}
+    for seen, entry in enumerate(tar, start=1):
+        check_size(source, entry.offset_data + entry.size, source.size)
+        if seen > limits.ARCHIVE_FILES:
+            raise InputError(
+                f"{source.name} holds more than the limit of {limits.ARCHIVE_FILES:,} files. "
+                "Unpack it, and use the file that you need."
+            )
+        if entry.isreg() and _is_content(entry.name, entry.size):
+            entries[entry.name.encode(errors="replace").decode()] = entry
+    return entries
+
+
+def _zip(source: Source, archive: zipfile.ZipFile) -> Archive:
+    entries = [e for e in archive.infolist() if _is_content(e.filename, e.file_size)]
+    if any(entry.compress_type == _DEFLATE_64 for entry in entries):
+        raise InputError(
+            f"{source.name} is packed with Deflate64, which Windows uses for large files and BWMR "
+            "cannot unpack. Unzip it, and use the file inside."
+        )
+    return Archive({entry.filename: entry.file_size for entry in entries}, archive.open)
+
+
+def one_per_chromosome(names: Sequence[str]) -> list[str]:
+    """The files whose names differ only in a chromosome, if there is one such series."""
+    series: dict[tuple[str, str], dict[str, str]] = {}
+    for name in names:
+        named = list(_CHROMOSOME.finditer(name))
+        for found in named or _NUMBER.finditer(name):
+            around = name[: found.start(1)], name[found.end(1) :]
+            series.setdefault(around, {})[found[1].lstrip("0")] = name
+    # Bare numbers count only as a full set, since they could number traits too.
+    found_series = [
+        list(files.values())
+        for (start, end), files in series.items()
+        if not end.endswith((".tbi", ".csi", ".md5", ".log"))
+        and (len(files) > 1 if _CHROMOSOME.search(f"{start}1{end}") else _is_full(files))
+    ]
+    return found_series[0] if len(found_series) == 1 else []
+
+
+def _is_full(files: dict[str, str]) -> bool:
+    return files.keys() >= _AUTOSOMES and len(files) <= len(_AUTOSOMES) + 2
+
+
+class Piece(NamedTuple):
+    data: bytes
+    share_done: float
+
+
+def sheets(source: Source) -> list[str]:
+    """A workbook's sheets or an archive's files; empty for any other file."""
+    with ExitStack() as stack:
+        raw = stack.enter_context(source.open())
+        stack.enter_context(compression.explaining_damage(source))
+        archive = open_archive(source, raw, stack)
+        if archive is None:
+            return []
+        if workbook.MAIN_PART in archive.sizes:
+            return workbook.sheet_names(source, zipfile.ZipFile(raw))
+    if not archive.sizes:
+        raise InputError(f"{source.name} is an empty archive. Use the file that has the results.")
+    names = list(archive.sizes)
+    return [ALL_CHROMOSOMES, *names] if one_per_chromosome(names) else names
+
+
+def unpacked_pieces(source: Source, sheet: str | None) -> Generator[Piece, None, None]:
+    with ExitStack() as stack:
+        raw = stack.enter_context(source.open())
+        stack.enter_context(compression.explaining_damage(source))
+        archive = None if sheet is None else open_archive(source, raw, stack)
+        if sheet is None or archive is None:
+            compression.check_bgzip_end(source, raw)
+            pieces = _table(source, raw)
+        elif workbook.MAIN_PART in archive.sizes:
+            yield from (Piece(*piece) for piece in workbook.sheet_as_text(source, sheet))
+            return
+        elif sheet in archive.sizes:
+            pieces = _table(source, stack.enter_context(archive.open(sheet)))
+        else:
+            pieces = _joined(source, archive)
+        stack.callback(pieces.close)
+        unpacked = 0
+        for data, share_done in pieces:
+            unpacked, share = unpacked + len(data), share_done or raw.tell() / source.size
+            compression.check_size(source, unpacked, packed=share * source.size)
+            yield Piece(data, min(1.0, share))
+
+
+def _table(source: Source, packed: IO[bytes]) -> Generator[Piece, None, None]:
+    """A share of 0 leaves it to the place in the file."""
+    with ExitStack() as stack:
+        stream, head = compression.decompressed(packed, stack)
+        other = next(
+            (what for start, what in _OTHER_FORMATS.items() if head.startswith(start)), None
+        )
+        if other or is_tar(head):
+            raise InputError(f"{source.name} is {other or _NESTED}.")
+        if head.startswith(parquet.MAGIC) and b"\x00" in head:
+            yield from (Piece(*piece) for piece in parquet.as_text(source.name, stream))
+            return
+        size = _FIRST_PIECE_BYTES
+        while data := stream.read(size):
+            size = _PIECE_BYTES
+            yield Piece(data, 0)
+
+
+def _joined(source: Source, archive: Archive) -> Generator[Piece, None, None]:
+    header = None
+    for name in one_per_chromosome(list(archive.sizes)):
+        with archive.open(name) as member:
+            pieces: Iterator[Piece] = _table(source, member)
+            last = next(pieces, Piece(b"", 0)).data
+            own, _, rest = last.partition(b"\n")
+            if header not in (None, own):
+                raise InputError(
+                    f"{source.name}: {name} does not start like the other chromosomes' files. "
+                    "Choose one file, or join them under one header."
+                )
+            yield Piece(last if header is None else rest, 0)
+            header = own
+            for last, _ in pieces:
+                yield Piece(last, 0)
+        if not last.endswith(b"\n"):
+            yield Piece(b"\n", 0)
