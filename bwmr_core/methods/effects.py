@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bwmr_core.common.arrays import Floats
-from bwmr_core.common.errors import CannotFit, InputError
+from bwmr_core.common.errors import CannotFit
 
 # Arrays of about this many numbers stay in the processor's cache.
 _CHUNK_VALUES = 32_000
@@ -56,6 +55,9 @@ class Effects:
         with np.errstate(over="ignore"):
             return self.y / x, self.sy / np.abs(x)
 
+    def in_units(self, x_unit: Floats | float, y_unit: Floats | float) -> "Effects":
+        return Effects(self.x / x_unit, self.sx / x_unit, self.y / y_unit, self.sy / y_unit)
+
     def oriented(self) -> "Effects":
         """Each SNP counted by the allele that raises the exposure."""
         return Effects(np.abs(self.x), self.sx, np.where(self.x < 0, -self.y, self.y), self.sy)
@@ -77,20 +79,8 @@ def chunk_slices(rows: int, width: int) -> Iterator[slice]:
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
-def checked_effects(**arrays: ArrayLike) -> Effects:
-    """Validate a caller's x, sx, y and sy, given in that order under their public names."""
-    columns: list[Floats] = []
-    for position, (name, values) in enumerate(arrays.items()):
-        try:
-            column = np.array(values, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"{name} must be a list of numbers.") from None
-        if column.ndim != 1 or (columns and len(column) != len(columns[0])):
-            raise InputError(f"{name} must be a flat list with one number per SNP, like the rest.")
-        is_se = position % 2 == 1
-        bad = np.flatnonzero(~np.isfinite(column) | (is_se & (column <= 0)))
-        if bad.size:
-            needed = "a finite number above 0" if is_se else "a finite number"
-            raise InputError(f"{name}[{bad[0]}] is {column[bad[0]]}; it must be {needed}.")
-        columns.append(column)
-    return Effects(*columns)
+def noise_in_chunks(seed: int, draws: int, *shape: int) -> Iterator[Floats]:
+    """Standard normal noise for a bootstrap, as (some draws, *shape). SNPs are the last axis."""
+    random = np.random.default_rng(seed)
+    for chunk in chunk_slices(draws, shape[-1]):
+        yield random.standard_normal((chunk.stop - chunk.start, *shape))

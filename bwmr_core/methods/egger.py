@@ -12,16 +12,12 @@ from bwmr_core.methods import references
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.method import FitOptions, Method
-from bwmr_core.methods.regression import Line, fit_line, fit_lines
-
-
-def _require_spread(x: Floats) -> None:
-    if np.ptp(x) <= 1e-9 * x.max():
-        raise CannotFit("needs SNPs of different strengths; all exposure effects are the same size")
+from bwmr_core.methods.regression import Line, fit_lines
 
 
 def _estimate(line: Line, x: Floats) -> Estimate:
-    _require_spread(x)
+    if np.ptp(x) <= 1e-9 * x.max():
+        raise CannotFit("needs SNPs of different strengths; all exposure effects are the same size")
     df = len(x) - 2
     inflation = max(1.0, math.sqrt(line.q / df))
     return Estimate(
@@ -35,12 +31,6 @@ def _estimate(line: Line, x: Floats) -> Estimate:
             "intercept_se": line.intercept_se * inflation,
         },
     )
-
-
-def _fit(effects: Effects, options: FitOptions) -> Estimate:
-    oriented = effects.oriented()
-    _require_spread(oriented.x)
-    return _estimate(fit_line(oriented, intercept=True), oriented.x)
 
 
 def _fit_stack(stack: Effects, options: FitOptions) -> list[Callable[[], Estimate]]:
@@ -57,6 +47,6 @@ EGGER = Method(
     colour="#CC79A7",
     dash="dashdot",
     min_snps=3,
-    fit=_fit,
+    fit=lambda effects, options: _fit_stack(effects[None], options)[0](),
     fit_stack=_fit_stack,
 )

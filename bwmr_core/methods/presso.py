@@ -10,13 +10,12 @@ from bwmr_core.common import limits
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.errors import CannotFit
 from bwmr_core.methods import references
-from bwmr_core.methods.effects import Effects, chunk_slices
+from bwmr_core.methods.effects import Effects, noise_in_chunks
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.method import FitOptions, Method
 from bwmr_core.methods.regression import fit_line, slopes_without_each
 
 DRAWS = 5_000
-_MIN_SNPS = 4
 _LEVEL = 0.05
 
 
@@ -35,10 +34,8 @@ def global_test(effects: Effects, seed: int) -> GlobalTest:
     x, weight = effects.x, effects.sy**-2
     expected = slopes_without_each(x, effects.y, weight) * x
     observed = float(_rss(x, effects.y, weight))
-    random = np.random.default_rng(seed)
     above = 0
-    for chunk in chunk_slices(DRAWS, effects.n_snps):
-        noise = random.standard_normal((chunk.stop - chunk.start, 2, effects.n_snps))
+    for noise in noise_in_chunks(seed, DRAWS, 2, effects.n_snps):
         drawn = _rss(x + effects.sx * noise[:, 0], expected + effects.sy * noise[:, 1], weight)
         above += int((drawn > observed).sum())
     return GlobalTest(observed, above / DRAWS)
@@ -82,7 +79,7 @@ PRESSO = Method(
     reference=references.PRESSO,
     colour="#8a8a8a",
     dash="dashdot",
-    min_snps=_MIN_SNPS,
+    min_snps=4,
     max_snps=limits.SNPS_FOR_SLOW_METHODS,
     fit=_fit,
 )

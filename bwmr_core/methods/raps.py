@@ -1,6 +1,7 @@
 """The robust adjusted profile score (Zhao, Wang et al. 2020), with Huber's loss."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from bwmr_core.methods import references
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.method import FitOptions, Method
-from bwmr_core.methods.roots import root
 
 _K = 1.345
 # Moments of Huber's ψ under a standard normal Z, in closed form.
@@ -22,6 +22,7 @@ _C3 = _DELTA - 2 * _K * _DENSITY  # E[Z²ψ′]
 _C1 = _C3 + _K**2 * (1 - _DELTA)  # E[ψ²]
 _C2 = 3 * _C3 + _K**2 * (1 - _DELTA) - _DELTA**2  # Var[Zψ]
 _SLOPES_TRIED = 41
+_MOST_STEPS = 200
 
 
 class _Terms(NamedTuple):
@@ -42,6 +43,35 @@ class _Terms(NamedTuple):
     @property
     def loss(self) -> float:
         return float(np.sum(self.psi * (self.t - self.psi / 2)))
+
+
+def root(function: Callable[[float], float], low: float, high: float) -> float:
+    """To about ten digits (Chandrupatla 1997). The two ends must not give the same sign.
+
+    scipy.optimize would do, but takes longer to load than a whole analysis takes to run.
+    """
+    # `a` is the newest point, `b` the other end of the bracket, and `c` the end just given up.
+    (a, fa), (b, fb), step = (low, function(low)), (high, function(high)), 0.5
+    if not fa * fb <= 0:
+        raise CannotFit("has no finite answer for these SNPs")
+    for _ in range(_MOST_STEPS):
+        best = a if abs(fa) < abs(fb) else b
+        margin = (1e-12 + 1e-10 * abs(best)) / 2 / (abs(b - a) or 1e-300)
+        if margin > 0.5 or fa == 0 or fb == 0:
+            break
+        new = a + min(max(step, margin), 1 - margin) * (b - a)
+        value = function(new)
+        if (value > 0) == (fa > 0):
+            c, fc = a, fa
+        else:
+            c, fc, b, fb = b, fb, a, fa
+        a, fa = new, value
+        along, rise, step = (a - b) / (c - b), (fa - fb) / (fc - fb), 0.5
+        # Inverse quadratic interpolation, where the three points are straight enough for it.
+        if rise * rise < along and (1 - rise) ** 2 < 1 - along:
+            step = fa / (fb - fa) * fc / (fb - fc)
+            step += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+    return best
 
 
 def _terms(data: Effects, beta: float) -> _Terms:
@@ -81,7 +111,7 @@ def _fit(effects: Effects, options: FitOptions) -> Estimate:
     # Scaled so that the slopes tried suit any units.
     x_unit = float(np.median(np.hypot(effects.x, effects.sx)))
     y_unit = float(np.median(np.hypot(effects.y, effects.sy)))
-    data = Effects(effects.x / x_unit, effects.sx / x_unit, effects.y / y_unit, effects.sy / y_unit)
+    data = effects.in_units(x_unit, y_unit)
     beta = _slope(data)
     tau2, u, v, d, g, _, psi = _terms(data, beta)
     root_v = np.sqrt(v)

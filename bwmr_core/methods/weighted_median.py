@@ -5,7 +5,7 @@ import numpy as np
 from bwmr_core.common import limits
 from bwmr_core.common.arrays import Floats
 from bwmr_core.methods import references
-from bwmr_core.methods.effects import Effects, chunk_slices
+from bwmr_core.methods.effects import Effects, noise_in_chunks
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.method import FitOptions, Method
 
@@ -30,15 +30,13 @@ def weighted_median(values: Floats, weights: Floats) -> Floats:
 def _fit(effects: Effects, options: FitOptions) -> Estimate:
     used = effects.with_ratios(3)
     weights = 1 / used.ratio_variance
-    random = np.random.default_rng(options.seed)
-    medians = np.empty(DRAWS)
-    for chunk in chunk_slices(DRAWS, used.n_snps):
-        noise = random.standard_normal((chunk.stop - chunk.start, 2, used.n_snps))
+    medians = []
+    for noise in noise_in_chunks(options.seed, DRAWS, 2, used.n_snps):
         ratios = (used.y + used.sy * noise[:, 1]) / (used.x + used.sx * noise[:, 0])
-        medians[chunk] = weighted_median(ratios, weights)
+        medians.append(weighted_median(ratios, weights))
     return Estimate(
         beta=float(weighted_median(used.ratio, weights)),
-        se=float(medians.std(ddof=1)),
+        se=float(np.concatenate(medians).std(ddof=1)),
         n_snps=used.n_snps,
     )
 

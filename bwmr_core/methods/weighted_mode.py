@@ -6,7 +6,7 @@ from bwmr_core.common import limits
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.errors import CannotFit
 from bwmr_core.methods import references
-from bwmr_core.methods.effects import Effects, chunk_slices
+from bwmr_core.methods.effects import Effects, noise_in_chunks
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.method import FitOptions, Method
 
@@ -75,14 +75,13 @@ def _fit(effects: Effects, options: FitOptions) -> Estimate:
     ratio, variance = used.ratio, used.ratio_variance
     if not np.isfinite(variance * np.abs(ratio).max() ** 2).all():
         raise CannotFit("has no finite answer, because an exposure effect is almost exactly 0")
-    random = np.random.default_rng(options.seed)
-    modes = np.empty(DRAWS)
-    for chunk in chunk_slices(DRAWS, used.n_snps):
-        noise = random.standard_normal((chunk.stop - chunk.start, used.n_snps))
-        modes[chunk] = density_peaks(ratio + np.sqrt(variance) * noise, 1 / variance)
+    modes = [
+        density_peaks(ratio + np.sqrt(variance) * noise, 1 / variance)
+        for noise in noise_in_chunks(options.seed, DRAWS, used.n_snps)
+    ]
     return Estimate(
         beta=float(density_peaks(ratio[None], 1 / variance)[0]),
-        se=float(mad(modes)),
+        se=float(mad(np.concatenate(modes))),
         n_snps=used.n_snps,
         df=used.n_snps - 1,
     )

@@ -11,10 +11,10 @@ from bwmr_core.common import distributions, wording
 from bwmr_core.methods import presso, weighted_mode
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions
+from bwmr_core.methods.raps import root
 from bwmr_core.methods.registry import METHODS, MULTI_SNP_METHODS, QUICK_METHODS
 from bwmr_core.methods.regression import fit_line
-from bwmr_core.methods.roots import root
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import scenario
 from tests import oracles
 from tests.support import simulated_pair

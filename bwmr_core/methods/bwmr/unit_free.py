@@ -5,13 +5,12 @@ are many or lie close to the line: see docs/validation.md.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from bwmr_core.common.arrays import Floats
 from bwmr_core.methods.bwmr.fit import BwmrFit, fit_builders
-from bwmr_core.methods.bwmr.solver import PerSet, Plan, Problem, State, pose, solve, start
+from bwmr_core.methods.bwmr.solver import PerSet, Plan, State, pose, solve, start
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions, Method
 from bwmr_core.methods.weighted_median import weighted_median
@@ -20,13 +19,6 @@ _MEDIAN_CHI_SQUARE = 0.454936
 _SETTLED = 1e-8
 # The paper's own updates pick the mode; acceleration only shortens the approach to it.
 _PLAIN_ITERATIONS = 30
-
-
-class ScaledProblem(NamedTuple):
-    problem: Problem
-    state: State
-    x_unit: PerSet
-    y_unit: PerSet
 
 
 def _median(values: Floats) -> PerSet:
@@ -45,28 +37,6 @@ def _pilot_slope(effects: Effects) -> PerSet:
     return weighted_median(used.ratio[order], weights[order])[()]
 
 
-def set_up(effects: Effects) -> ScaledProblem:
-    slope = _pilot_slope(effects)
-    misfit = (effects.y - slope * effects.x) ** 2
-    noise = effects.sy**2 + (slope * effects.sx) ** 2
-    tau2 = np.maximum(0, _median(misfit / _MEDIAN_CHI_SQUARE - noise))
-    spread = np.sqrt(effects.sy**2 + tau2)
-    x_unit = np.sqrt(np.mean(effects.x**2, axis=-1, keepdims=effects.x.ndim > 1))
-    y_unit = _median(spread)
-    scaled = Effects(
-        effects.x / x_unit, effects.sx / x_unit, effects.y / y_unit, effects.sy / y_unit
-    )
-    kappa = min(0.5, 0.05 + 10 / effects.n_snps)
-    problem = pose(scaled, np.log(kappa * y_unit / spread))
-    state = start(
-        problem,
-        gamma_variance=scaled.sx**2,
-        weight=np.where(misfit / (noise + tau2) < 9, 0.99, 0.01),
-        tau2=tau2 / y_unit**2 + 0.1 * _median(scaled.sy) ** 2,
-    )
-    return ScaledProblem(problem, state, x_unit, y_unit)
-
-
 def _moving(old: State, new: State) -> PerSet:
     change = (
         abs(new.beta - old.beta) / np.sqrt(new.beta_variance)
@@ -78,7 +48,22 @@ def _moving(old: State, new: State) -> PerSet:
 
 
 def _fit_stack(effects: Effects, options: FitOptions) -> list[Callable[[], BwmrFit]]:
-    problem, state, x_unit, y_unit = set_up(effects)
+    slope = _pilot_slope(effects)
+    misfit = (effects.y - slope * effects.x) ** 2
+    noise = effects.sy**2 + (slope * effects.sx) ** 2
+    tau2 = np.maximum(0, _median(misfit / _MEDIAN_CHI_SQUARE - noise))
+    spread = np.sqrt(effects.sy**2 + tau2)
+    x_unit = np.sqrt(np.mean(effects.x**2, axis=-1, keepdims=effects.x.ndim > 1))
+    y_unit = _median(spread)
+    scaled = effects.in_units(x_unit, y_unit)
+    kappa = min(0.5, 0.05 + 10 / effects.n_snps)
+    problem = pose(scaled, np.log(kappa * y_unit / spread))
+    state = start(
+        problem,
+        gamma_variance=scaled.sx**2,
+        weight=np.where(misfit / (noise + tau2) < 9, 0.99, 0.01),
+        tau2=tau2 / y_unit**2 + 0.1 * _median(scaled.sy) ** 2,
+    )
     solution = solve(problem, state, Plan(options.prior_a0, _moving, _PLAIN_ITERATIONS))
     return fit_builders(problem, solution, x_unit=x_unit, y_unit=y_unit, student=True)
 

@@ -78,9 +78,8 @@ def log_posteriors(scores: Scores, slopes: Floats, scatter: Floats) -> Floats:
         for at, odds in enumerate(_ODDS):
             np.multiply(densities.ratios, odds, out=work)
             work += 1
-            logs[rows, 1 + at * _SHAPES : 1 + (at + 1) * _SHAPES] += np.log(work, out=work).sum(
-                axis=2
-            )
+            models = slice(1 + at * _SHAPES, 1 + (at + 1) * _SHAPES)
+            logs[rows, models] += np.log(work, out=work).sum(axis=2)
         logs[rows] += densities.log_likelihood[:, None]
     logs[:, 1:] += len(scores.z) * np.log1p(-_SHARES).repeat(_SHAPES)
     return logs + _LOG_PRIOR

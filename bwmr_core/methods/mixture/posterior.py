@@ -9,9 +9,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bwmr_core.common.arrays import Floats
+from bwmr_core.common.arrays import Floats, Ints
 from bwmr_core.common.errors import CannotFit
 from bwmr_core.methods.mixture.models import SCATTER_SIZES, Scores, log_posteriors
 
@@ -21,8 +20,6 @@ _MOST_ROUNDS, _MOST_SPLITS_A_ROUND = 60, 100
 _FIRST_PLACES = np.array([-8, -4.5, -2.5, -1.4, -0.9, -0.45, 0, 0.45, 0.9, 1.4, 2.5, 4.5, 8])
 _STRONGEST_SNPS = 3
 _STEPS = np.linspace(0, 1, 9)
-
-Indices = NDArray[np.intp]
 
 
 class Posterior(NamedTuple):
@@ -51,7 +48,7 @@ class _Axis(NamedTuple):
 class _Points(NamedTuple):
     """In order of curve, then place."""
 
-    curve: Indices
+    curve: Ints
     place: Floats
     by_model: Floats
     height: Floats
@@ -60,7 +57,7 @@ class _Points(NamedTuple):
 class _Cells(NamedTuple):
     """The stretches between neighbouring points. `left` indexes the points."""
 
-    left: Indices
+    left: Ints
     start: Floats
     length: Floats
     first: Floats
@@ -85,17 +82,15 @@ def integrate(scores: Scores) -> Posterior:
     raise CannotFit("cannot locate its answer, because the standard errors are extremely small")
 
 
-def _first_points(scores: Scores) -> tuple[_Axis, Indices, Floats]:
+def _first_points(scores: Scores) -> tuple[_Axis, Ints, Floats]:
     """A peak can only be near the SNPs' own ratios, and only a strong SNP makes a sharp one."""
     usable = scores.u > 1e-9 * np.median(scores.u)
     ratios, weights = scores.z[usable] / scores.u[usable], scores.u[usable] ** 2
     order = np.lexsort((weights, ratios))
     share = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
     low, centre, high = np.interp([0.1, 0.5, 0.9], share, ratios[order])
-    errors = (
-        np.sum(scores.u**2 / (1 + SCATTER_SIZES[:, None] ** 2 + centre**2 * scores.c), axis=1)
-        ** -0.5
-    )
+    variances = 1 + SCATTER_SIZES[:, None] ** 2 + centre**2 * scores.c
+    errors = np.sum(scores.u**2 / variances, axis=1) ** -0.5
     axis = _Axis(centre, max((high - low) / 2, 2 * errors[0]))
     zero = axis.place(0.0)
     # The unweighted quartiles find the crowd when one SNP holds most of the weight.
@@ -109,14 +104,14 @@ def _first_points(scores: Scores) -> tuple[_Axis, Indices, Floats]:
     return axis, curve, np.concatenate(lattices)
 
 
-def _strongest(weights: Floats) -> Indices:
+def _strongest(weights: Floats) -> Ints:
     """Ties are left out, since choosing among them would depend on the order of the rows."""
     if len(weights) <= _STRONGEST_SNPS:
         return np.arange(len(weights))
     return np.flatnonzero(weights > np.sort(weights)[-_STRONGEST_SNPS - 1])
 
 
-def _evaluated(scores: Scores, axis: _Axis, curve: Indices, place: Floats) -> _Points:
+def _evaluated(scores: Scores, axis: _Axis, curve: Ints, place: Floats) -> _Points:
     by_model = log_posteriors(scores, axis.slope(place), SCATTER_SIZES[curve])
     by_model += np.log(np.cosh(place))[:, None]
     top = by_model.max(axis=1)
@@ -143,7 +138,7 @@ def _log_area(first: Floats, last: Floats, length: Floats) -> Floats:
     return np.maximum(first, last) + np.log(-np.expm1(-fall) / fall * length)
 
 
-def _too_rough(cells: _Cells, zero: float) -> Indices:
+def _too_rough(cells: _Cells, zero: float) -> Ints:
     area = _log_area(cells.first, cells.last, cells.length)
     below = cells.start + cells.length / 2 < zero
     left, right = (float(np.logaddexp.reduce(area[side])) for side in (below, ~below))
