@@ -21,7 +21,7 @@ from bwmr_core.methods.estimate import OUTLIER_WEIGHT, Estimate, Outcome, Weight
 from bwmr_core.methods.ivw import IVW
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import MAIN_METHODS, METHODS, MIXTURE
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import Scenario, scenario
 from bwmr_core.simulation.study import Study, snp_ids
 from bwmr_core.views.figures.points import Points

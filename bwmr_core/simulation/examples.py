@@ -1,16 +1,25 @@
 """The built-in examples. All are simulated."""
 
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import normal_log10_p
 from bwmr_core.common.wording import p_value
 from bwmr_core.methods.effects import Effects
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import Scenario, scenario
-from bwmr_core.simulation.study import Study, gwas_files, gwas_text, paired_file
+from bwmr_core.simulation.study import (
+    GWAS_HEADER,
+    Study,
+    csv_file,
+    gwas_file,
+    gwas_files,
+    paired_file,
+)
 from bwmr_core.sumstats.text.source import Source
 
 SEVERAL_TRUTH = (
@@ -30,7 +39,7 @@ class Example(NamedTuple):
         effects = study.effects
         # Rounded as in a real results file.
         rounded = (values.round(5) for values in (effects.x, effects.sx, effects.y, effects.sy))
-        return Study(Effects(*rounded), study.outliers, study.frequencies, study.sample_sizes)
+        return replace(study, effects=Effects(*rounded))
 
 
 EXAMPLES = {
@@ -62,23 +71,24 @@ def screen_example(
     base = draw(scenario("gwas", n_snps=1000), random)
     picks = random.integers(base.effects.n_snps, size=traits * snps_each)
     x, sx, sy = base.effects.x[picks], base.effects.sx[picks], base.effects.sy[picks]
-    frequencies = None if base.frequencies is None else base.frequencies[picks]
+    assert base.frequencies is not None and base.sample_sizes is not None
+    frequencies, people = base.frequencies[picks], base.sample_sizes
     owner = np.arange(len(picks)) // snps_each
-    files = []
-    for trait in range(traits):
-        number, is_exposure = trait - n_exposures, trait < n_exposures
-        slope = 0.3 * (owner == number) - 0.2 * (owner == number - 1)
+    exposures, outcomes = [], []
+    for k in range(n_exposures):
+        measured = _measured(np.where(owner == k, x, 0), sx, random)
+        exposures.append(gwas_file(f"exposure_{k + 1}", *measured, frequencies, people[0]))
+    for k in range(n_outcomes):
+        slope = (0.3 * (owner == k) - 0.2 * (owner == k - 1)) * (owner < n_exposures)
         # Outcomes come from smaller studies, so their own SNPs need larger effects.
-        truth = x * np.where(
-            owner == trait, 1 if is_exposure else 2.5, slope * (owner < n_exposures)
-        )
-        se = sx if is_exposure else sy
-        beta, se = (truth + se * random.standard_normal(len(se))).round(5), se.round(5)
-        study = Study(Effects(beta, se, beta, se), owner < 0, frequencies, base.sample_sizes)
-        side = "exposure" if is_exposure else "outcome"
-        name = f"simulated_{side}_{(trait if is_exposure else number) + 1}.csv"
-        files.append(Source(name, gwas_text(study, side).encode()))
-    return files[:n_exposures], files[n_exposures:]
+        measured = _measured(x * np.where(owner == n_exposures + k, 2.5, slope), sy, random)
+        name = f"outcome_{k + 1}"
+        outcomes.append(gwas_file(name, *measured, frequencies, people[1], swaps=True))
+    return exposures, outcomes
+
+
+def _measured(truth: Floats, se: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
+    return (truth + se * random.standard_normal(len(se))).round(5), se.round(5)
 
 
 @cache
@@ -90,18 +100,11 @@ def several_example() -> tuple[Source, ...]:
     own = se * random.uniform(7, 14, size) * random.choice([-1, 1], size)
     first = own * (np.arange(size) < 50)
     second = own - first + 0.5 * first
-    files = []
-    for name, truth in (
-        ("weight", first),
-        ("pressure", second),
-        ("outcome", 0.2 * first + 0.4 * second),
-    ):
-        beta = (truth + se * random.standard_normal(size)).round(5)
-        study = Study(
-            Effects(beta, se.round(5), beta, se.round(5)), own == 0, frequencies, (people, people)
-        )
-        files.append(Source(f"simulated_{name}.csv", gwas_text(study, "exposure").encode()))
-    return tuple(files)
+    truths = {"weight": first, "pressure": second, "outcome": 0.2 * first + 0.4 * second}
+    return tuple(
+        gwas_file(name, *_measured(truth, se, random), frequencies, people)
+        for name, truth in truths.items()
+    )
 
 
 @cache
@@ -121,14 +124,13 @@ def region_example() -> tuple[Source, Source, tuple[Source, ...]]:
         se = (2 * frequencies * (1 - frequencies) * n) ** -0.5
         lines = [
             f"sim{at + 1},1,{places[at]},A,G,{frequencies[at]:.4f},{z[at] * se[at]:.5f},"
-            f"{se[at]:.5f},{p_value(normal_log10_p(z[at]))},{n}\n"
+            f"{se[at]:.5f},{p_value(normal_log10_p(z[at]))},{n}"
             for at in range(size)
         ]
-        header = "SNP,chr,pos,effect_allele,other_allele,eaf,beta,se,p,n\n"
-        files.append(Source(f"simulated_{name}.csv", "".join([header, *lines]).encode()))
-    codes = np.array([3, 2, 0], np.uint8)[counts].reshape(size, -1, 4) << np.array(
-        [0, 2, 4, 6], np.uint8
-    )
+        files.append(csv_file(name, [GWAS_HEADER, *lines]))
+    # A .bed file has two bits for each person, four people to a byte.
+    calls = np.array([3, 2, 0], np.uint8)[counts].reshape(size, -1, 4)
+    codes = calls << np.array([0, 2, 4, 6], np.uint8)
     panel = {
         "bed": b"\x6c\x1b\x01" + codes.sum(axis=2, dtype=np.uint8).tobytes(),
         "bim": "".join(f"1 sim{at + 1} 0 {places[at]} A G\n" for at in range(size)).encode(),

@@ -1,4 +1,4 @@
-"""Drawing a study, and repeating it many times to see how each method behaves."""
+"""Repeating a study many times to see how each method behaves."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,13 +10,11 @@ from bwmr_core.common.arrays import Floats
 from bwmr_core.common.errors import InputError, check_range
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import number
-from bwmr_core.methods.estimate import Estimate, Outcome
+from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS, checked_methods
-from bwmr_core.simulation.individual_level import draw_individuals
-from bwmr_core.simulation.scenario import INDIVIDUAL, MISLEADING, Scenario
-from bwmr_core.simulation.study import Study
-from bwmr_core.simulation.summary_level import draw_case, draw_gwas, draw_misleading
+from bwmr_core.simulation.drawing import draw
+from bwmr_core.simulation.scenario import INDIVIDUAL, Scenario
 
 MOST_REPLICATES = 100_000
 # Rough seconds of work that one request may ask for.
@@ -52,22 +50,16 @@ class Performance:
         return numbers
 
 
-def draw(scenario: Scenario, random: np.random.Generator) -> Study:
-    if scenario.name in INDIVIDUAL:
-        return draw_individuals(scenario, random)
-    if scenario.name in MISLEADING:
-        return draw_misleading(scenario, random)
-    return (draw_gwas if scenario.name == "gwas" else draw_case)(scenario, random)
-
-
 def seconds_per_replicate(scenario: Scenario, methods: Sequence[str]) -> float:
     """A rough forecast, which sets the limit on replicates and the size of a batch."""
-    is_individual = scenario.name in INDIVIDUAL
-    n_snps = scenario.sample_size / 100 if is_individual else scenario.n_snps
-    drawing = scenario.sample_size * 1e-4 if scenario.level == "genotypes" else 1e-3 * is_individual
+    n_snps, drawing = float(scenario.n_snps), 0.0
+    if scenario.name in INDIVIDUAL:
+        n_snps = scenario.sample_size / 100
+        drawing = scenario.sample_size * 1e-4 if scenario.level == "genotypes" else 1e-3
     per_snp = sum(5e-6 if METHODS[key].fit_stack else 3e-4 for key in methods)
-    # cML fits 200 perturbed copies for each number of invalid SNPs.
-    per_snp += ("cml" in methods) * 1e-4 * (n_snps + 20)
+    if "cml" in methods:
+        # It fits 200 perturbed copies for each number of invalid SNPs.
+        per_snp += 1e-4 * (n_snps + 20)
     return drawing + per_snp * (n_snps + 20)
 
 
@@ -91,31 +83,25 @@ def repeat(
             f"With these settings the limit is {most:,} replicates. Ask for fewer, or choose fewer "
             "SNPs or faster methods."
         )
-    random = np.random.default_rng(seed)
+    random, truth = np.random.default_rng(seed), scenario.beta
     batch = most_replicates(scenario, methods, budget=0.5)
-    rows: dict[str, list[tuple[float, float, bool]]] = {key: [] for key in methods}
+    scores: dict[str, list[tuple[float, float, bool]]] = {key: [] for key in methods}
     for done in range(0, replicates, batch):
         progress(done / replicates, f"Study {done + 1:,} of {replicates:,}")
         studies = [draw(scenario, random) for _ in range(min(batch, replicates - done))]
         sets, sizes = [study.effects for study in studies], studies[0].sample_sizes
         options = FitOptions(seed=seed, sample_size=min(sizes) if sizes else None)
         for key in methods:
-            rows[key] += _scores(METHODS[key].run_many(sets, options), scenario.beta)
+            scores[key] += [
+                (fit.beta, fit.log10_p, fit.ci_low <= truth <= fit.ci_high)
+                for fit in METHODS[key].run_many(sets, options)
+                if isinstance(fit, Estimate)
+            ]
     results = {}
-    for key, scores in rows.items():
-        estimates, log10_p, covered = np.array(scores, dtype=float).reshape(-1, 3).T
-        results[key] = Performance(
-            scenario.beta, estimates, log10_p, covered, replicates - len(scores)
-        )
+    for key, rows in scores.items():
+        estimates, log10_p, covered = np.array(rows, dtype=float).reshape(-1, 3).T
+        results[key] = Performance(truth, estimates, log10_p, covered, replicates - len(rows))
     return results
-
-
-def _scores(outcomes: Sequence[Outcome], truth: float) -> list[tuple[float, float, bool]]:
-    return [
-        (fit.beta, fit.log10_p, fit.ci_low <= truth <= fit.ci_high)
-        for fit in outcomes
-        if isinstance(fit, Estimate)
-    ]
 
 
 def performance_table(results: Mapping[str, Performance]) -> list[dict[str, str]]:

@@ -12,7 +12,7 @@ from bwmr_core.sumstats.text.source import Source
 
 _ALLELES = (("A", "G"), ("C", "T"), ("G", "T"), ("C", "A"))
 _SPACING = 2_500_000
-_HEADER = "SNP,chr,pos,effect_allele,other_allele,eaf,beta,se,p,n"
+GWAS_HEADER = "SNP,chr,pos,effect_allele,other_allele,eaf,beta,se,p,n"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,33 +30,44 @@ def snp_ids(count: int) -> list[str]:
     return [f"sim{number}" for number in range(1, count + 1)]
 
 
-def gwas_text(study: Study, side: str) -> str:
-    """One trait's table. The outcome counts the other allele at every third SNP."""
-    effects, is_outcome = study.effects, side == "outcome"
-    betas, errors = (effects.y, effects.sy) if is_outcome else (effects.x, effects.sx)
-    size = study.sample_sizes[is_outcome] if study.sample_sizes else "NA"
-    frequencies = np.full(len(betas), np.nan) if study.frequencies is None else study.frequencies
+def gwas_file(
+    name: str,
+    betas: Floats,
+    errors: Floats,
+    frequencies: Floats | None,
+    people: int | None,
+    *,
+    swaps: bool = False,
+) -> Source:
+    """One trait's table. If it `swaps`, it counts the other allele at every third SNP."""
+    frequencies = np.full(len(betas), np.nan) if frequencies is None else frequencies
     columns = (snp_ids(len(betas)), betas.tolist(), errors.tolist())
-    lines = [_HEADER]
+    lines, size = [GWAS_HEADER], people or "NA"
     for index, (snp, beta, se, eaf) in enumerate(zip(*columns, frequencies, strict=True)):
         effect, other = _ALLELES[index % len(_ALLELES)]
-        if is_outcome and index % 3 == 2:
+        if swaps and index % 3 == 2:
             effect, other, beta, eaf = other, effect, -beta, 1 - eaf
         chrom, position = index % 22 + 1, (index // 22 + 1) * _SPACING
-        # Past the MHC, where SNPs would not pass for independent.
-        place = f"{chrom},{position + 10**7 * (chrom == 6 and position >= 25e6)}"
+        if chrom == 6 and position >= 25e6:
+            # Past the MHC, where SNPs would not pass for independent.
+            position += 10**7
+        place = f"{chrom},{position}"
         frequency = "NA" if np.isnan(eaf) else f"{eaf:.4f}"
         p = p_value(normal_log10_p(beta / se))
         lines.append(f"{snp},{place},{effect},{other},{frequency},{beta!r},{se!r},{p},{size}")
-    return "\n".join(lines) + "\n"
+    return csv_file(name, lines)
+
+
+def csv_file(name: str, lines: list[str]) -> Source:
+    return Source(f"simulated_{name}.csv", ("\n".join(lines) + "\n").encode())
 
 
 def gwas_files(study: Study) -> tuple[Source, Source]:
-    exposure, outcome = (
-        Source(f"simulated_{side}.csv", gwas_text(study, side).encode())
-        for side in ("exposure", "outcome")
+    effects, people = study.effects, study.sample_sizes or (None, None)
+    return (
+        gwas_file("exposure", effects.x, effects.sx, study.frequencies, people[0]),
+        gwas_file("outcome", effects.y, effects.sy, study.frequencies, people[1], swaps=True),
     )
-    return exposure, outcome
 
 
 def paired_file(study: Study) -> Source:
@@ -66,4 +77,4 @@ def paired_file(study: Study) -> Source:
     lines += (
         ",".join([snp, *map(repr, row)]) for snp, row in zip(snp_ids(len(rows)), rows, strict=True)
     )
-    return Source("simulated_paired.csv", ("\n".join(lines) + "\n").encode())
+    return csv_file("paired", lines)

@@ -8,7 +8,7 @@ from bwmr_core.methods.bwmr import published, solver, unit_free
 from bwmr_core.methods.bwmr.fit import linear_response_variance
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS, VARIATIONAL_METHODS
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import scenario
 from tests.oracles import dense_variance
 from tests.support import simulated_pair

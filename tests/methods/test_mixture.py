@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.mixture.fit import BWMR_MIXTURE
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import scenario
 from tests.oracles import plain_mixture
 from tests.support import DATA, PAIRS, REAL, load_pair

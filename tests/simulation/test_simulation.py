@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from bwmr_core import InputError
-from bwmr_core.simulation.repeat import draw, repeat
+from bwmr_core.simulation.drawing import draw
+from bwmr_core.simulation.repeat import repeat
 from bwmr_core.simulation.scenario import SCENARIOS, scenario
 from bwmr_core.simulation.study import gwas_files
 from tests.support import DATA, analyse_tables
