@@ -101,10 +101,9 @@ def small_pleiotropy(seed: int, tau: float, beta: float) -> Demonstration:
     chosen = scenario("case1", tau=tau, beta=beta, se_low=0.05, se_high=0.1)
     study = _draw(chosen, seed)
     fits = _fits(study, ["bwmr", "ivw_fixed"])
-    found = [
-        f"BWMR's estimate of τ: {fit.tau:.2f}" for fit in fits.values() if isinstance(fit, BwmrFit)
-    ]
-    takeaway = takeaways.small_pleiotropy(tau, beta, fits["bwmr"], fits["ivw_fixed"])
+    bwmr = fits["bwmr"]
+    found = [f"BWMR's estimate of τ: {bwmr.tau:.2f}"] if isinstance(bwmr, BwmrFit) else []
+    takeaway = takeaways.small_pleiotropy(tau, beta, bwmr, fits["ivw_fixed"])
     return _scatter(study, beta, fits, chosen, takeaway, *found)
 
 
@@ -133,15 +132,11 @@ def iterations(seed: int, iteration: int, share: float) -> Demonstration:
         f"True effect: {chosen.beta:g}",
         f"Slope: {number(state.beta)}; τ: {state.tau2**0.5:.2f}; fit (ELBO): {state.elbo:.1f}",
         _caught(study, state.weight),
-        *([f"It has converged after {len(states)} iterations."] if len(states) < iteration else []),
     ]
-    return Demonstration(
-        _plot(study, chosen.beta, [line], state.weight),
-        observations,
-        takeaways.ITERATIONS,
-        study,
-        chosen,
-    )
+    if len(states) < iteration:
+        observations.append(f"It has converged after {len(states)} iterations.")
+    figure = _plot(study, chosen.beta, [line], state.weight)
+    return Demonstration(figure, observations, takeaways.ITERATIONS, study, chosen)
 
 
 def winners_curse(seed: int, sample_size: int, beta: float) -> Demonstration:
@@ -176,9 +171,8 @@ def variance_correction(seed: int, beta: float, sigma: float) -> Demonstration:
         held.append(float(np.mean(covers)))
         observations.append(f"{label}: {held[-1]:.0%} do.")
     figure = interval_ladder(fits[:_STUDIES_DRAWN], beta)
-    return Demonstration(
-        figure, observations, takeaways.variance_correction(*held), studies[0], chosen
-    )
+    takeaway = takeaways.variance_correction(*held)
+    return Demonstration(figure, observations, takeaway, studies[0], chosen)
 
 
 def units(seed: int, power: float, share: float) -> Demonstration:
@@ -221,10 +215,8 @@ def study_size(
 
 def _study_of_design(design: Design, beta: float, seed: int) -> Study:
     random = np.random.default_rng(seed)
-    frequency, strength = (
-        random.uniform(0.1, 0.5, _SNPS_IN_A_DESIGN),
-        random.uniform(1, 2, _SNPS_IN_A_DESIGN),
-    )
+    frequency = random.uniform(0.1, 0.5, _SNPS_IN_A_DESIGN)
+    strength = random.uniform(1, 2, _SNPS_IN_A_DESIGN)
     spread = np.sqrt(2 * frequency * (1 - frequency))
     gamma = strength * np.sqrt(design.r2 / np.sum(strength**2)) / spread
     sx, sy = _EXPOSURE_STUDY**-0.5 / spread, design.se * design.r2**0.5 / spread

@@ -59,21 +59,15 @@ def small_pleiotropy(tau: float, truth: float, bwmr: Outcome, fixed: Outcome) ->
 def large_outliers(truth: float, outliers: Flags, bwmr: Outcome, ivw: Outcome) -> str:
     if not outliers.any():
         return "There are no outliers, so neither method has anything to resist. Add some."
-    caught = (
-        0
-        if not isinstance(bwmr, WeightedFit)
-        else int((outliers & (bwmr.weights < OUTLIER_WEIGHT)).sum())
-    )
+    called = bwmr.weights < OUTLIER_WEIGHT if isinstance(bwmr, WeightedFit) else False
+    caught = int((outliers & called).sum())
     seen = f"BWMR catches {caught} of the {outliers.sum()} outliers"
-    on_ivw = (
-        "IVW's interval still holds the true effect."
-        if holds(ivw, truth)
-        else "IVW's interval misses the true effect."
-    )
+    on_ivw = "still holds" if holds(ivw, truth) else "misses"
+    start = f"Outliers pull the line their way. IVW's interval {on_ivw} the true effect. {seen}"
     if holds(bwmr, truth):
-        return f"Outliers pull the line their way. {on_ivw} {seen}, and its interval holds it."
-    why = " Outliers close to the line escape notice." * (caught < int(outliers.sum()))
-    return f"Outliers pull the line their way. {on_ivw} {seen}, but its interval misses it.{why}"
+        return f"{start}, and its interval holds it."
+    why = " Outliers close to the line escape notice." if caught < outliers.sum() else ""
+    return f"{start}, but its interval misses it.{why}"
 
 
 def winners_curse(truth: float, same: Outcome, fresh: Outcome) -> str:
@@ -136,11 +130,13 @@ def failure(share: float, fits: Mapping[str, Outcome]) -> str:
         why = "The invalid SNPs are now the majority, so a method that resists does so by luck."
     else:
         why = "While the invalid SNPs are no majority, a method has a chance to tell them apart."
-    return f"{found} {why}" + " Only biology can tell which SNPs are valid." * (share > 0.5)
+    if share > 0.5:
+        why += " Only biology can tell which SNPs are valid."
+    return f"{found} {why}"
 
 
 def study_size(design: Design, truth: float) -> str:
-    smallest = f"{number(design.minimal_effect(), 2)}"
+    smallest = number(design.minimal_effect(), 2)
     if not truth:
         return (
             "With no true effect, 5% of studies report one, whatever their size. Finding nothing "

@@ -79,15 +79,15 @@ def _ranked(
     traces = [style.segments(low, high, rank, rank), *points.markers(beta, rank, "%{x:.4g}")]
     if not is_named and x_range is None and np.isfinite(beta).any():
         ends = np.array([np.nanargmin(beta), np.nanargmax(beta)])
-        traces += filter(lambda labels: labels["x"], [points.labels_of(beta, rank, ends)])
+        if (labels := points.labels_of(beta, rank, ends))["x"]:
+            traces.append(labels)
     if method and (fit := analysis.estimate(method)):
         look = METHODS[method]
         name = f"{look.label}, all SNPs"
         traces.insert(1, style.line([fit.beta] * 2, [0, count + 1], name, look.colour, look.dash))
-    names = {
-        "tickvals": rank,
-        "ticktext": [style.safe(snp, 24) for snp in points.names if is_named],
-    }
+    y_axis = {"showgrid": False, "range": [-count / 50, count * 1.02 + 1]}
+    if is_named:
+        y_axis |= {"tickvals": rank, "ticktext": [style.safe(snp, 24) for snp in points.names]}
     return style.figure(
         traces,
         x_title,
@@ -96,8 +96,7 @@ def _ranked(
         coloraxis=COLOUR_AXIS,
         shapes=[style.rule("x", 0)] if x_range or np.any(low * high <= 0) else [],
         xaxis={"range": x_range},
-        yaxis={"showgrid": False, "range": [-count / 50, count * 1.02 + 1]}
-        | (names if is_named else {}),
+        yaxis=y_axis,
     )
 
 
@@ -110,20 +109,10 @@ def genome_view(analysis: Analysis, points: Points) -> go.Figure:
         [_STARTS.get(snp.chrom or "", np.nan) + (snp.pos or 0) / 1e6 for snp in analysis.snps]
     )
     y = -normal_log10_ps(points.effects.x / points.effects.sx)
+    look = {"layer": "below", "line": {"width": 0}, "fillcolor": "rgba(138,138,138,0.12)"}
+    band = {"type": "rect", "y0": 0, "y1": 1, "yref": "paper", **look}
     bands = [
-        {
-            "type": "rect",
-            "layer": "below",
-            "line": {"width": 0},
-            "fillcolor": "rgba(138,138,138,0.12)",
-        }
-        | {
-            "x0": _STARTS[name],
-            "x1": _STARTS[name] + _MEGABASES[name],
-            "y0": 0,
-            "y1": 1,
-            "yref": "paper",
-        }
+        band | {"x0": _STARTS[name], "x1": _STARTS[name] + _MEGABASES[name]}
         for name in list(_STARTS)[1::2]
     ]
     named = [name for at, name in enumerate(_STARTS) if at < 8 or (at % 2 == 0 and at != 20)]

@@ -9,7 +9,8 @@ from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT
-from bwmr_core.views.figures.style import ACCENT, HIGHLIGHT, WEIGHT_COLOURS, Trace, safe, trace_type
+from bwmr_core.views.figures import style
+from bwmr_core.views.figures.style import Trace, safe
 
 _MOST_LABELS, _LONGEST_LABEL = 10, 24
 # A letter's width and a line's height, as shares of a plot at its narrowest.
@@ -31,12 +32,12 @@ _OUTLIER_KEY: Trace = {
     "x": [None],
     "y": [None],
     "name": "Outlier",
-    "marker": {"symbol": "diamond", "size": 10, "color": WEIGHT_COLOURS[0][1]},
+    "marker": {"symbol": "diamond", "size": 10, "color": style.WEIGHT_COLOURS[0][1]},
 }
 COLOUR_AXIS = {
     "cmin": 0,
     "cmax": 1,
-    "colorscale": WEIGHT_COLOURS,
+    "colorscale": style.WEIGHT_COLOURS,
     "colorbar": {
         "title": {"text": "SNP weight π<sub>w</sub>", "side": "right"},
         "thickness": 10,
@@ -74,21 +75,17 @@ class Points:
         return self.weights < OUTLIER_WEIGHT
 
     @property
-    def is_selected(self) -> Flags:
-        chosen = set(self.selected)
-        return np.array([snp in chosen for snp in self.ids], dtype=bool)
-
-    @property
     def size(self) -> float:
         return 9 if len(self.ids) <= 150 else 6.5 if len(self.ids) <= 1000 else 4.5
 
     def markers(self, x: Floats, y: Floats, hover: str, *, labelled: bool = False) -> list[Trace]:
         """Each marker's `customdata` is its SNP's position. Non-finite places are left out."""
-        shown = np.isfinite(x) & np.isfinite(y)
+        shown, chosen = np.isfinite(x) & np.isfinite(y), set(self.selected)
+        is_selected = np.array([snp in chosen for snp in self.ids], dtype=bool)
         traces = [
             self._group(x, y, shown & ~self.outliers, hover, "circle"),
             self._group(x, y, shown & self.outliers, hover, "diamond"),
-            self.rings(x, y, shown & self.is_selected, "Selected", HIGHLIGHT, "circle-open"),
+            self.rings(x, y, shown & is_selected, "Selected", style.HIGHLIGHT, "circle-open"),
         ]
         if self.outliers.any():
             traces.append(_OUTLIER_KEY)
@@ -99,7 +96,13 @@ class Points:
         return [trace for trace in traces if len(trace["x"])]
 
     def rings(
-        self, x: Floats, y: Floats, where: Flags, name: str, colour: str, symbol: str
+        self,
+        x: Floats,
+        y: Floats,
+        where: Flags,
+        name: str,
+        colour: str = style.GREY,
+        symbol: str = "square-open",
     ) -> Trace:
         marker = {"symbol": symbol, "size": self.size + 9, "color": colour, "line": {"width": 2.2}}
         return {
@@ -115,12 +118,12 @@ class Points:
 
     def _group(self, x: Floats, y: Floats, where: Flags, hover: str, symbol: str) -> Trace:
         positions = np.flatnonzero(where).tolist()
-        colour: Trace = {"color": ACCENT}
+        colour: Trace = {"color": style.ACCENT}
         if self.weights is not None:
             colour = {"color": self.weights[where], "coloraxis": "coloraxis"}
             hover += "<br>weight %{marker.color:.3f}"
         return {
-            "type": trace_type(len(self.ids)),
+            "type": style.trace_type(len(self.ids)),
             "mode": "markers",
             "x": x[where],
             "y": y[where],
@@ -134,12 +137,13 @@ class Points:
 
     def labels_of(self, x: Floats, y: Floats, named: Ints) -> Trace:
         """In this order, each where it covers no other name or named SNP."""
-        trace: Trace = {"x": [], "y": [], "text": [], "textposition": []}
         if not named.size:
-            return trace
+            return {"x": []}
         shown = np.isfinite(x) & np.isfinite(y)
         across, up = ((v - v[shown].min()) / (np.ptp(v[shown]) or 1) for v in (x, y))
         taken = [(across[at], up[at], _LETTER, _LINE / 2) for at in named]
+        placed: list[int] = []
+        places = []
         for at in named.tolist():
             width = _LETTER * min(len(self.names[at]), _LONGEST_LABEL)
             for place, (right, above) in _PLACES.items():
@@ -148,20 +152,17 @@ class Points:
                     abs(left - a) >= (width + w) / 2 or abs(top - b) >= (_LINE + h) / 2
                     for a, b, w, h in taken
                 )
-                if (
-                    is_free
-                    and len(trace["x"]) < _MOST_LABELS
-                    and -0.1 < left - width / 2 < 1.05 - width
-                ):
+                is_inside = -0.1 < left - width / 2 < 1.05 - width
+                if is_free and is_inside and len(placed) < _MOST_LABELS:
                     taken.append((left, top, width, _LINE))
-                    for key, value in zip(
-                        trace,
-                        (x[at], y[at], safe(self.names[at], _LONGEST_LABEL), place),
-                        strict=True,
-                    ):
-                        trace[key].append(value)
+                    placed.append(at)
+                    places.append(place)
                     break
-        return trace | {
+        return {
+            "x": x[placed].tolist(),
+            "y": y[placed].tolist(),
+            "text": [safe(self.names[at], _LONGEST_LABEL) for at in placed],
+            "textposition": places,
             "type": "scatter",
             "mode": "markers+text",
             # Text is placed clear of its marker, so the label needs an unseen one.

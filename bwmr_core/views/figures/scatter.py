@@ -32,13 +32,11 @@ class Slope(NamedTuple):
     @staticmethod
     def of(key: str, fit: Estimate) -> "Slope":
         method = METHODS[key]
-        return Slope(
-            method.label.partition(" (")[0],
-            method.colour,
-            method.dash,
-            fit.beta,
-            fit.details.get("intercept", 0),
-        )
+        name, intercept = method.label.partition(" (")[0], fit.details.get("intercept", 0)
+        return Slope(name, method.colour, method.dash, fit.beta, intercept)
+
+    def line(self, x: Sequence[float], y: Sequence[float]) -> style.Trace:
+        return style.line(x, y, self.name, self.colour, self.dash)
 
 
 def slopes(analysis: Analysis, methods: Sequence[str]) -> list[Slope]:
@@ -65,13 +63,8 @@ def effects_scatter(
     traces = [style.segments(*bars, style.FAINT if len(x) <= 500 else "rgba(138,138,138,0.15)")]
     traces += points.markers(x, y, "exposure %{x:.3g}<br>outcome %{y:.3g}", labelled=True)
     if true_outliers is not None and true_outliers.any():
-        traces.append(
-            points.rings(x, y, true_outliers, "Truly an outlier", style.GREY, "square-open")
-        )
-    drawn = [
-        style.line(ends, [item.intercept + item.slope * end for end in ends], *item[:3])
-        for item in lines
-    ]
+        traces.append(points.rings(x, y, true_outliers, "Truly an outlier"))
+    drawn = [item.line(ends, [item.intercept + item.slope * end for end in ends]) for item in lines]
     # Lines go under a few points, where they would hide them, but over a crowd.
     traces = [traces[0], *drawn, *traces[1:]] if len(x) <= 500 else traces + drawn
     low, high = min(0.0, float((y - sy).min())), max(0.0, float((y + sy).max()))
@@ -102,7 +95,7 @@ def funnel(analysis: Analysis, points: Points, methods: Sequence[str]) -> go.Fig
     precision = 1 / error
     top = 1.08 * float(np.nan_to_num(precision).max()) or 1.0
     lines = slopes(analysis, methods)
-    traces = [style.line([item.slope] * 2, [0, top], *item[:3]) for item in lines]
+    traces = [item.line([item.slope] * 2, [0, top]) for item in lines]
     if lead := analysis.estimate(analysis.lead):
         heights = np.geomspace(top / 200, top, 60)
         x = np.r_[lead.beta - Z_95 / heights, np.nan, lead.beta + Z_95 / heights]
@@ -123,20 +116,11 @@ def funnel(analysis: Analysis, points: Points, methods: Sequence[str]) -> go.Fig
 def radial_plot(points: Points) -> go.Figure:
     found = radial(points.effects)
     x, y, end = found.root_weight, found.height, 1.05 * float(found.root_weight.max())
-    traces = [
-        style.line(
-            [0, end],
-            [0, found.beta * end],
-            f"Radial IVW: {number(found.beta)}",
-            IVW.colour,
-            IVW.dash,
-        )
-    ]
+    name = f"Radial IVW: {number(found.beta)}"
+    traces = [style.line([0, end], [0, found.beta * end], name, IVW.colour, IVW.dash)]
     traces += points.markers(x, y, "Precision %{x:.3g}<br>height %{y:.3g}", labelled=True)
     if found.outliers.any():
-        traces.append(
-            points.rings(x, y, found.outliers, "Radial outlier", style.GREY, "square-open")
-        )
+        traces.append(points.rings(x, y, found.outliers, "Radial outlier"))
     return style.figure(
         traces,
         "Precision of the SNP's estimate (1/SE)",

@@ -53,7 +53,7 @@ def interval_ladder(fits: Sequence[BwmrFit], truth: float) -> go.Figure:
         traces.append(
             bars | {"name": name, "showlegend": True, "line": {"color": colour, "width": width}}
         )
-    traces.append(style.line([0, len(fits) + 1], [truth] * 2, *true_slope(truth)[:3]))
+    traces.append(true_slope(truth).line([0, len(fits) + 1], [truth] * 2))
     return style.figure(traces, "The same study, repeated", "BWMR estimate", height=500)
 
 
@@ -63,7 +63,7 @@ def power_curve(design: Design, truth: float, unit: str) -> go.Figure:
     traces = [
         style.line(effects, list(map(design.power, effects)), "This study", style.ACCENT, "solid"),
         style.line([0, effects[-1]], [USUAL_POWER] * 2, "80% power", style.HIGHLIGHT, "dash"),
-        style.line([truth] * 2, [0, 1], *true_slope(truth)[:3]),
+        true_slope(truth).line([truth] * 2, [0, 1]),
     ]
     return style.figure(
         traces,

@@ -21,6 +21,16 @@ HIGHLIGHT = "#E6AB02"
 WEIGHT_COLOURS = [[0, "#E8590C"], [0.5, "#b9aa9b"], [1, "#2B7BBA"]]
 _MOST_SVG_POINTS = 1_000
 _AXIS = {"automargin": True, "zeroline": False, "title": {"standoff": 14}}
+_LEGEND = {
+    "orientation": "h",
+    "yref": "container",
+    "y": 0,
+    "yanchor": "bottom",
+    "xref": "container",
+    "x": 0.02,
+    "itemwidth": 30,
+    "font": {"size": 11.5},
+}
 _PAPER_AXIS = {"showline": True, "linecolor": "#222", "ticks": "outside", "showgrid": False}
 PAPER_WIDTH = 680
 PNG_SCALE = 4
@@ -46,17 +56,7 @@ def figure(
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 28, "b": 10},
         "hovermode": "closest",
-        "legend": {
-            "orientation": "h",
-            "yref": "container",
-            "y": 0,
-            "yanchor": "bottom",
-            "xref": "container",
-            "x": 0.02,
-            "itemwidth": 30,
-            "font": {"size": 11.5},
-        }
-        | layout.pop("legend", {}),
+        "legend": _LEGEND | layout.pop("legend", {}),
         "xaxis": _AXIS
         | {"title": {"text": wrapped(x_title, layout.pop("title_width", 48))}}
         | layout.pop("xaxis", {}),
@@ -96,15 +96,12 @@ def line(x: Sequence[float], y: Sequence[float], name: str, colour: str, dash: s
     }
 
 
-def rule(axis: str, at: float, colour: str = GREY, dash: str = "solid") -> dict[str, Any]:
+def rule(axis: str, at: float, dash: str = "solid") -> dict[str, Any]:
     """A line across the whole plot, at a value of the x or y axis."""
     other = "y" if axis == "x" else "x"
     ends = {f"{axis}0": at, f"{axis}1": at, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    return {
-        "type": "line",
-        "layer": "below",
-        "line": {"color": colour, "width": 1, "dash": dash},
-    } | ends
+    look = {"color": GREY, "width": 1, "dash": dash}
+    return {"type": "line", "layer": "below", "line": look} | ends
 
 
 def for_paper(drawn: go.Figure) -> go.Figure:
