@@ -70,10 +70,8 @@ class Chain:
 
     @cached
     def directions(self) -> tuple[Direction, Direction]:
-        blocks = self._blocks
-        return Direction(blocks), Direction(
-            blocks._replace(source=blocks.target, target=blocks.source)
-        )
+        back = self._blocks._replace(source=self._blocks.target, target=self._blocks.source)
+        return Direction(self._blocks), Direction(back)
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(
@@ -81,16 +79,13 @@ class Chain:
         )
 
     def _lines(self) -> Iterator[tuple[int, list[bytes]]]:
-        number = 0
-        for piece in text_pieces(self.source, None):
-            for line in piece.data.splitlines():
-                number += 1
-                if number > limits.CHAIN_LINES:
-                    raise self._refusal(
-                        f"it has more than the limit of {limits.CHAIN_LINES:,} lines"
-                    )
-                if (fields := line.split()) and not line.startswith(b"#"):
-                    yield number, fields
+        pieces = text_pieces(self.source, None)
+        lines = (line for piece in pieces for line in piece.data.splitlines())
+        for number, line in enumerate(lines, start=1):
+            if number > limits.CHAIN_LINES:
+                raise self._refusal(f"it has more than the limit of {limits.CHAIN_LINES:,} lines")
+            if (fields := line.split()) and not line.startswith(b"#"):
+                yield number, fields
 
     def _chains(self) -> Iterator[tuple[float, _Blocks]]:
         header: list[bytes] = []
@@ -112,29 +107,24 @@ class Chain:
             raise self._refusal("it is cut off")
 
     def _finished(self, header: list[bytes], steps: Ints) -> Iterator[tuple[float, _Blocks]]:
+        if steps.min() < 0 or steps.max() >= _LONGEST_CHROMOSOME:
+            raise ValueError
         size, *gaps = steps.reshape(-1, 3).T
-        firsts, lengths, strands = [], [], []
+        origins, places, lengths, strands = [], [], [], []
         for (name, *numbers), gap in zip((header[2:7], header[7:12]), gaps, strict=True):
             strand, (length, start, end) = numbers.pop(1), map(int, numbers)
             offsets = start + np.r_[0, np.cumsum(size + gap)[:-1]]
-            is_sound = (
-                steps.min() >= 0 and steps.max() < _LONGEST_CHROMOSOME and strand in (b"+", b"-")
-            )
-            if not (
-                is_sound
-                and 0 <= start <= offsets[-1] + size[-1] == end <= length < _LONGEST_CHROMOSOME
-            ):
+            fits = 0 <= start <= offsets[-1] + size[-1] == end <= length < _LONGEST_CHROMOSOME
+            if not fits or strand not in (b"+", b"-"):
                 raise ValueError
-            origin = locus_of(name.decode(), 1)
-            firsts.append(
-                origin and origin + (length - offsets - size if strand == b"-" else offsets)
-            )
+            origins.append(locus_of(name.decode(), 1))
+            places.append(length - offsets - size if strand == b"-" else offsets)
             lengths.append(length)
             strands.append(strand)
-        if any(isinstance(first, int) for first in firsts):
+        if not all(origins):
             return
         source, target = (BY_LENGTH_OF_CHROMOSOME_1.get(length) for length in lengths)
         if source and target:
             self.builds = source, target
         turns = np.full(len(size), strands[0] != strands[1])
-        yield float(header[1]), _Blocks(np.asarray(firsts[0]), np.asarray(firsts[1]), size, turns)
+        yield float(header[1]), _Blocks(origins[0] + places[0], origins[1] + places[1], size, turns)

@@ -52,7 +52,8 @@ class Panel:
         parts = zip(self._sets, self._starts.tolist(), strict=False)
         return Rows.joined([files.scan(keep, start) for files, start in parts])
 
-    def _carriers(self, lines: Ints) -> Carriers:
+    def _carriers(self, variants: Picked) -> Carriers:
+        lines = variants.rows.line[variants.at]
         if len(self._sets) == 1:
             return self._sets[0].carriers(lines)
         owner = self._starts.searchsorted(lines, side="right") - 1
@@ -75,7 +76,8 @@ class Panel:
         self.load(Wanted(identities))
         hits = self._hits(identities[0])
         for picked in identities[1:]:
-            hits = np.where(hits < 0, self._hits(picked), hits) if (hits < 0).any() else hits
+            if (hits < 0).any():
+                hits = np.where(hits < 0, self._hits(picked), hits)
         return self._loaded.rows.pick(hits), hits >= 0
 
     def _hits(self, picked: Picked) -> Ints:
@@ -103,28 +105,26 @@ class Panel:
 
     def correlations(self, first: Picked, second: Picked, least_r2: float = 0) -> Floats:
         """r between the effect alleles of each pair; maybe 0 where r² is below `least_r2`."""
-        parts = []
-        for part in self._parts(len(first)):
-            carriers = (self._carriers(side.rows.line[side.at[part]]) for side in (first, second))
-            parts.append(haplotype_correlation(next(carriers), next(carriers), least_r2))
+        parts = (
+            haplotype_correlation(self._carriers(first[at]), self._carriers(second[at]), least_r2)
+            for at in self._parts(len(first))
+        )
         return np.concatenate([np.empty(0), *parts])
 
     def count_correlations(self, variants: Picked) -> Floats:
         """Pearson's, between people's counts of the effect alleles. A missing call is the mean."""
-        carriers = np.ascontiguousarray(self._carriers(variants.rows.line[variants.at]))
-        none, one, two = np.unpackbits(carriers.view(np.uint8), axis=-1, bitorder="little")[
-            ..., ::2
-        ]
+        carriers = np.ascontiguousarray(self._carriers(variants)).view(np.uint8)
+        none, one, two = np.unpackbits(carriers, axis=-1, bitorder="little")[..., ::2]
         counts, called = one + 2.0 * two, (none | one | two).astype(bool)
-        centred = (
-            counts - counts.sum(axis=1, keepdims=True) / called.sum(axis=1, keepdims=True)
-        ) * called
+        mean = counts.sum(axis=1, keepdims=True) / called.sum(axis=1, keepdims=True)
+        centred = (counts - mean) * called
         unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-12)
         return unit @ unit.T
 
     def frequencies(self, variants: Picked) -> Floats:
-        lines = variants.rows.line[variants.at]
-        parts = (allele_frequency(self._carriers(lines[at])) for at in self._parts(len(lines)))
+        parts = (
+            allele_frequency(self._carriers(variants[at])) for at in self._parts(len(variants))
+        )
         return np.concatenate([np.empty(0), *parts])
 
     def _parts(self, size: int) -> Iterator[slice]:

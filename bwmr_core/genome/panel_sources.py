@@ -5,7 +5,6 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
@@ -32,7 +31,7 @@ class Filesets(NamedTuple):
 def panels_among(file_names: Iterable[str]) -> dict[str, list[str]]:
     """Each panel's name, and its filesets' names without ending: one, or one per chromosome."""
     names = set(file_names)
-    bases = sorted(n[:-4] for n in names if n.endswith(".bed") and _lacking(n[:-4], names) == [])
+    bases = sorted(n[:-4] for n in names if n.endswith(".bed") and not _lacking(n[:-4], names))
     series_of: dict[tuple[str, str], dict[int, str]] = {}
     for base in bases:
         for found in _CHROMOSOME.finditer(base):
@@ -42,9 +41,9 @@ def panels_among(file_names: Iterable[str]) -> dict[str, list[str]]:
     for (start, _), members in sorted(series_of.items(), key=lambda item: -len(item[1])):
         if len(members) > 1 and taken.isdisjoint(members.values()):
             name = re.sub(r"(?i)[._-]*(chr)?$", "", start) or "panel"
-            panels[name if name not in panels else min(members.values())] = [
-                members[at] for at in sorted(members)
-            ]
+            if name in panels:
+                name = min(members.values())
+            panels[name] = [members[at] for at in sorted(members)]
             taken |= set(members.values())
     return {base: [base] for base in bases if base not in taken} | panels
 
@@ -105,9 +104,7 @@ def from_uploads(files: Sequence[Source], part: str | None = None) -> Filesets:
 
 
 def from_archive(source: Source, part: str | None) -> Filesets:
-    with ExitStack() as stack:
-        raw = stack.enter_context(source.open())
-        stack.enter_context(compression.explaining_damage(source))
+    with compression.opened(source) as (raw, stack):
         archive = containers.open_archive(source, raw, stack)
         if archive is None:
             raise InputError(
@@ -129,11 +126,11 @@ def _chosen(
         raise InputError(
             f"{holder} holds no PLINK .bed file with its .bim and .fam. Use a panel in that format."
         )
-    short = {PurePosixPath(name).name: bases for name, bases in panels.items()}
-    named = (
-        short if len(short) == len(panels) else {n.replace("/", "_"): b for n, b in panels.items()}
-    )
-    part = next(iter(named)) if part is None and len(named) == 1 else part
+    named = {PurePosixPath(name).name: bases for name, bases in panels.items()}
+    if len(named) < len(panels):
+        named = {name.replace("/", "_"): bases for name, bases in panels.items()}
+    if part is None and len(named) == 1:
+        part = next(iter(named))
     if part not in named or part is None:
         raise ChoiceNeeded(holder, SIDE, Question("part", "panel", tuple(named), part))
     return part, named[part]

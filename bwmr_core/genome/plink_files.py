@@ -28,6 +28,10 @@ _BED_START = b"\x6c\x1b\x01"
 Keep = Callable[[Texts, Ints], Flags]
 
 
+def _lacks(people: Block, parent: str) -> Flags:
+    return flags(pc.equal(people.columns[parent].fill_null("0"), "0"))
+
+
 class PlinkFiles:
     """Its variants are rows whose `line` is their place in the .bed file. The effect allele is
     the .bim file's first, which is the one that is counted.
@@ -38,12 +42,8 @@ class PlinkFiles:
         self.sources = [Source.of(base + ending) for ending in ENDINGS]
         self.chromosomes: set[int] = set()
         # Like PLINK, leave out children, whose haplotypes repeat their parents'.
-        parts = [
-            np.all(
-                [flags(pc.equal(block.columns[k].fill_null("0"), "0")) for k in _FAM[2:4]], axis=0
-            )
-            for block in self._blocks(self.sources[2], _FAM, _FAM[2:4])
-        ]
+        blocks = self._blocks(self.sources[2], _FAM, ("father", "mother"))
+        parts = [_lacks(block, "father") & _lacks(block, "mother") for block in blocks]
         founders = np.concatenate([np.empty(0, dtype=bool), *parts])
         if founders.sum() < 2:
             raise InputError(
@@ -65,11 +65,9 @@ class PlinkFiles:
         return len(self._founders)
 
     def carriers(self, lines: Ints) -> Carriers:
-        shape = (self.n_variants, self._bytes)
+        bed = np.memmap(self._bed, np.uint8, "r", len(_BED_START), (self.n_variants, self._bytes))
         padded = np.zeros((len(lines), 8 * self.words), np.uint8)
-        padded[:, : self._bytes] = np.memmap(self._bed, np.uint8, "r", len(_BED_START), shape)[
-            lines
-        ]
+        padded[:, : self._bytes] = bed[lines]
         low = padded.view("<u8")
         high = low >> np.uint64(1)
         return np.array([high & low, high & ~low, ~high & ~low]) & self._founders
@@ -90,11 +88,8 @@ class PlinkFiles:
             cells = block.take(at).with_all_columns().columns
             first, second = (pc.utf8_upper(cells[name]) for name in _BIM[4:])
             columns = {"snp": cells["snp"], "effect_allele": first, "other_allele": second}
-            parts.append(
-                Rows.of(
-                    first_line + seen + at, locus=loci.codes[at], contigs=loci.contigs, **columns
-                )
-            )
+            lines = first_line + seen + at
+            parts.append(Rows.of(lines, locus=loci.codes[at], contigs=loci.contigs, **columns))
             seen += len(block)
         if seen != self.n_variants:
             raise self._mismatch()

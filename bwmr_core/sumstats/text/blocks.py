@@ -12,21 +12,19 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-from numpy.typing import NDArray
 
+from bwmr_core.common.arrays import Flags, Ints
 from bwmr_core.common.errors import InputError
-from bwmr_core.sumstats.text.containers import Piece
+from bwmr_core.sumstats.text.converting import Piece
 from bwmr_core.sumstats.text.layout import ALIGNED, Layout, Record, records
 
 _NULLS = ("", "NA", "#NA", "N/A", "#N/A", "NaN", "nan", ".", "NULL")
 _LINE_FEED, _SPACE = ord("\n"), ord(" ")
 _STRETCH = 1 << 17
-
+_AHEAD = 2
 
 Columns = Mapping[str, pa.Array]
-Lines = NDArray[np.int64]
 Item = TypeVar("Item")
-_AHEAD = 2
 
 
 @dataclass(frozen=True)
@@ -37,15 +35,15 @@ class Block:
     """
 
     columns: Columns
-    lines: Lines
+    lines: Ints
     ragged: Sequence[tuple[int, list[str]]] = ()
     share_done: float = 0.0
-    fetch: Callable[[Lines], Columns] | None = None
+    fetch: Callable[[Ints], Columns] | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Block":
+    def take(self, rows: Flags | Ints | slice) -> "Block":
         """The rows must be given in the file's order."""
         if isinstance(rows, slice):
             columns = {name: cells[rows] for name, cells in self.columns.items()}
@@ -68,10 +66,10 @@ class _Text:
         self._lines_before = np.cumsum([0, *counts])
         self.n_lines = int(self._lines_before[-1])
 
-    def _feeds(self, start: int) -> NDArray[np.bool_]:
+    def _feeds(self, start: int) -> Flags:
         return self._codes[start : start + _STRETCH] == _LINE_FEED
 
-    def cut(self, lines: Lines) -> pa.Buffer:
+    def cut(self, lines: Ints) -> pa.Buffer:
         rows, starts, stops = lines - self.first_line, [], []
         stretches = np.searchsorted(self._lines_before, rows, side="right") - 1
         for stretch in np.unique(stretches).tolist():
@@ -88,7 +86,7 @@ class _Text:
         return spans.take(np.arange(0, offsets.size, 2)).buffers()[2]
 
 
-def _fetch(text: _Text, layout: Layout, wanted: Sequence[str], lines: Lines) -> Columns:
+def _fetch(text: _Text, layout: Layout, wanted: Sequence[str], lines: Ints) -> Columns:
     if not len(lines):
         return dict.fromkeys(wanted, pa.array([], pa.string()))
     columns = _parse_regular(text.cut(lines).to_pybytes(), len(lines), layout, wanted)

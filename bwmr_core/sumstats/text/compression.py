@@ -72,13 +72,16 @@ def check_size(source: Source, unpacked: int, packed: float) -> None:
 
 
 @contextmanager
-def explaining_damage(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except _DAMAGE:
-        raise InputError(
-            f"{source.name} cannot be unpacked: it is cut off, damaged or password-protected. "
-            "Download it again."
-        ) from None
+def opened(source: Source) -> Iterator[tuple[IO[bytes], ExitStack]]:
+    """The file, and a stack to close what is opened from it. Damage becomes an InputError."""
+    with source.open() as raw:
+        try:
+            with ExitStack() as stack:
+                yield raw, stack
+        except InputError:
+            raise
+        except _DAMAGE:
+            raise InputError(
+                f"{source.name} cannot be unpacked: it is cut off, damaged or password-protected. "
+                "Download it again."
+            ) from None

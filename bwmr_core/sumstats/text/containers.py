@@ -11,8 +11,9 @@ from weakref import WeakKeyDictionary
 
 from bwmr_core.common import limits
 from bwmr_core.common.errors import InputError
-from bwmr_core.sumstats.text import compression, parquet, workbook
-from bwmr_core.sumstats.text.compression import check_size, decompressed
+from bwmr_core.sumstats.text import converting
+from bwmr_core.sumstats.text.compression import check_bgzip_end, check_size, decompressed, opened
+from bwmr_core.sumstats.text.converting import PARQUET_MAGIC, WORKBOOK_PART, Piece
 from bwmr_core.sumstats.text.source import Source
 
 ZIP = b"PK\x03\x04"
@@ -43,7 +44,7 @@ class Archive(NamedTuple):
     open: Callable[[str], IO[bytes]]
 
 
-def is_tar(head: bytes) -> bool:
+def _is_tar(head: bytes) -> bool:
     return head[257:262] == b"ustar"
 
 
@@ -51,7 +52,7 @@ def open_archive(source: Source, raw: IO[bytes], stack: ExitStack) -> Archive | 
     stream, head = decompressed(raw, stack)
     if head.startswith(ZIP) and stream is raw:
         return _zip(source, stack.enter_context(zipfile.ZipFile(raw)))
-    if not is_tar(head):
+    if not _is_tar(head):
         return None
     tar = stack.enter_context(tarfile.TarFile(fileobj=stream))
     if source not in _tar_entries:
@@ -59,9 +60,9 @@ def open_archive(source: Source, raw: IO[bytes], stack: ExitStack) -> Archive | 
     entries = _tar_entries[source]
 
     def member(name: str) -> IO[bytes]:
-        opened = tar.extractfile(entries[name])
-        assert opened is not None
-        return opened
+        stream = tar.extractfile(entries[name])
+        assert stream is not None
+        return stream
 
     return Archive({name: entry.size for name, entry in entries.items()}, member)
 
@@ -116,21 +117,14 @@ def _is_full(files: dict[str, str]) -> bool:
     return files.keys() >= _AUTOSOMES and len(files) <= len(_AUTOSOMES) + 2
 
 
-class Piece(NamedTuple):
-    data: bytes
-    share_done: float
-
-
 def sheets(source: Source) -> list[str]:
     """A workbook's sheets or an archive's files; empty for any other file."""
-    with ExitStack() as stack:
-        raw = stack.enter_context(source.open())
-        stack.enter_context(compression.explaining_damage(source))
+    with opened(source) as (raw, stack):
         archive = open_archive(source, raw, stack)
         if archive is None:
             return []
-        if workbook.MAIN_PART in archive.sizes:
-            return workbook.sheet_names(source, zipfile.ZipFile(raw))
+        if WORKBOOK_PART in archive.sizes:
+            return converting.sheet_names(source, zipfile.ZipFile(raw))
     if not archive.sizes:
         raise InputError(f"{source.name} is an empty archive. Use the file that has the results.")
     names = list(archive.sizes)
@@ -138,15 +132,13 @@ def sheets(source: Source) -> list[str]:
 
 
 def unpacked_pieces(source: Source, sheet: str | None) -> Generator[Piece, None, None]:
-    with ExitStack() as stack:
-        raw = stack.enter_context(source.open())
-        stack.enter_context(compression.explaining_damage(source))
+    with opened(source) as (raw, stack):
         archive = None if sheet is None else open_archive(source, raw, stack)
         if sheet is None or archive is None:
-            compression.check_bgzip_end(source, raw)
+            check_bgzip_end(source, raw)
             pieces = _table(source, raw)
-        elif workbook.MAIN_PART in archive.sizes:
-            yield from (Piece(*piece) for piece in workbook.sheet_as_text(source, sheet))
+        elif WORKBOOK_PART in archive.sizes:
+            yield from converting.sheet_as_text(source, sheet)
             return
         elif sheet in archive.sizes:
             pieces = _table(source, stack.enter_context(archive.open(sheet)))
@@ -156,21 +148,21 @@ def unpacked_pieces(source: Source, sheet: str | None) -> Generator[Piece, None,
         unpacked = 0
         for data, share_done in pieces:
             unpacked, share = unpacked + len(data), share_done or raw.tell() / source.size
-            compression.check_size(source, unpacked, packed=share * source.size)
+            check_size(source, unpacked, packed=share * source.size)
             yield Piece(data, min(1.0, share))
 
 
 def _table(source: Source, packed: IO[bytes]) -> Generator[Piece, None, None]:
     """A share of 0 leaves it to the place in the file."""
     with ExitStack() as stack:
-        stream, head = compression.decompressed(packed, stack)
-        other = next(
-            (what for start, what in _OTHER_FORMATS.items() if head.startswith(start)), None
-        )
-        if other or is_tar(head):
-            raise InputError(f"{source.name} is {other or _NESTED}.")
-        if head.startswith(parquet.MAGIC) and b"\x00" in head:
-            yield from (Piece(*piece) for piece in parquet.as_text(source.name, stream))
+        stream, head = decompressed(packed, stack)
+        for start, what in _OTHER_FORMATS.items():
+            if head.startswith(start):
+                raise InputError(f"{source.name} is {what}.")
+        if _is_tar(head):
+            raise InputError(f"{source.name} is {_NESTED}.")
+        if head.startswith(PARQUET_MAGIC) and b"\x00" in head:
+            yield from converting.parquet_as_text(source.name, stream)
             return
         size = _FIRST_PIECE_BYTES
         while data := stream.read(size):

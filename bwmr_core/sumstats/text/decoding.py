@@ -7,7 +7,8 @@ from itertools import chain
 
 from bwmr_core.common import limits
 from bwmr_core.common.errors import InputError
-from bwmr_core.sumstats.text.containers import Piece, unpacked_pieces
+from bwmr_core.sumstats.text.containers import unpacked_pieces
+from bwmr_core.sumstats.text.converting import Piece
 from bwmr_core.sumstats.text.source import Source
 
 _BYTE_ORDER_MARKS = {

@@ -158,7 +158,8 @@ def _best_candidate(lines: Sequence[str], is_known: IsKnown) -> _Candidate | Non
     # A long block of comments must not use up the tries, yet its last line may be the header.
     for index, line in enumerate(lines[: limits.TITLE_LINES]):
         if line.startswith("#"):
-            commented += [index] * (not plain and not line.startswith("##"))
+            if not plain and not line.startswith("##"):
+                commented.append(index)
         elif line.strip(" \t,;") and not _RULE.fullmatch(line):
             plain.append(index)
             if len(plain) == _LINES_TRIED:

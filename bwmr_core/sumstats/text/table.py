@@ -9,7 +9,8 @@ from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
 from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats.text import vcf
 from bwmr_core.sumstats.text.blocks import Block, parse_blocks, read_ahead
-from bwmr_core.sumstats.text.containers import ALL_CHROMOSOMES, Piece, sheets
+from bwmr_core.sumstats.text.containers import ALL_CHROMOSOMES, sheets
+from bwmr_core.sumstats.text.converting import Piece
 from bwmr_core.sumstats.text.decoding import text_pieces
 from bwmr_core.sumstats.text.layout import IsKnown, Layout, find_layout
 from bwmr_core.sumstats.text.source import Source

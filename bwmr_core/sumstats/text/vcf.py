@@ -25,8 +25,10 @@ def names(layout: Layout) -> tuple[str, ...]:
 
 
 def stored_columns(wanted: Sequence[str], study: str) -> list[str]:
-    packed = ["FORMAT", study, *(["INFO"] if "RSID" in wanted else [])]
-    return [name for name in wanted if name not in KEYS] + packed * bool(set(wanted) & set(KEYS))
+    stored = [name for name in wanted if name not in KEYS]
+    if set(wanted) & set(KEYS):
+        stored += ["FORMAT", study]
+    return [*stored, "INFO"] if "RSID" in wanted else stored
 
 
 def unpack(block: Block, wanted: Sequence[str], first: Sequence[str], study: str) -> Block:
