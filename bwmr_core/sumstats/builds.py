@@ -63,15 +63,13 @@ class Markers:
 
     def note(self, rows: Rows) -> None:
         at = np.flatnonzero(_LOCI.holds(rows.locus))[:100]
-        for row, locus in (
-            zip(rows.pick(at), rows.locus[at].tolist(), strict=True) if at.size else ()
-        ):
-            snp, alleles, build = _AT_LOCUS[locus]
-            if snp in re.findall(r"rs\d+", row.snp or ""):
+        if not at.size:
+            return
+        for row, locus in zip(rows.pick(at), rows.locus[at].tolist(), strict=True):
+            (snp, alleles, build), name = _AT_LOCUS[locus], row.snp or ""
+            if snp in re.findall(r"rs\d+", name):
                 self._seen[snp, build] = _BY_ID
-            elif {row.effect_allele, row.other_allele} == set(alleles) and "rs" not in (
-                row.snp or ""
-            ):
+            elif {row.effect_allele, row.other_allele} == set(alleles) and "rs" not in name:
                 self._seen.setdefault((snp, build), _BY_ALLELES)
 
     @property

@@ -54,9 +54,8 @@ class Loci(NamedTuple):
 
 def is_unusual(column: Texts) -> Flags:
     """Anything but letters with digits. The test is far quicker than a pattern."""
-    return present(column) & ~flags(
-        pc.and_not(pc.ascii_is_alnum(column), pc.ascii_is_alpha(column))
-    )
+    is_usual = pc.and_not(pc.ascii_is_alnum(column), pc.ascii_is_alpha(column))
+    return present(column) & ~flags(is_usual)
 
 
 def tidy_ids(column: Texts) -> Texts:
@@ -116,28 +115,24 @@ def loci(chromosomes: Texts, positions: Floats) -> Loci:
     """A position that is NaN, or not a whole number, gives no locus."""
     values, which = distinct(chromosomes)
     names = list(map(chromosome, values))
-    codes = [_USUAL_CODES.get(name) or bool(name) * _contig_code(name) for name in names]
+    codes = [_code(name) for name in names]
     starts = np.array(codes, dtype=np.int64)[which] << _POSITION_BITS
     if "MT" in names:
         # 25 is MT in GWAS-SSF, but in PLINK the ends that X shares with Y, which lie past MT's.
-        is_25 = np.array(
-            [
-                "25" in (value or "") and name == "MT"
-                for value, name in zip(values, names, strict=True)
-            ]
-        )
-        starts[is_25[which] & (positions > _MITOCHONDRIAL_BASES)] = (
-            _USUAL_CODES["X"] << _POSITION_BITS
-        )
+        is_25 = np.array(["25" in (value or "") for value in values]) & (np.array(names) == "MT")
+        is_on_x = is_25[which] & (positions > _MITOCHONDRIAL_BASES)
+        starts[is_on_x] = _USUAL_CODES["X"] << _POSITION_BITS
     known = (starts > 0) & (positions == np.floor(positions))
     contigs = {c: name for c, name in zip(codes, names, strict=True) if c > len(_USUAL_NAMES)}
-    return Loci(
-        np.where(known, starts + np.where(known, positions, 0).astype(np.int64), 0), contigs
-    )
+    whole = np.where(known, positions, 0).astype(np.int64)
+    return Loci(np.where(known, starts + whole, 0), contigs)
 
 
-def _contig_code(name: str) -> int:
-    return 2**24 + zlib.crc32(name.encode()) % 2**24
+def _code(name: str) -> int:
+    """An unusual chromosome gets a hash."""
+    if not name:
+        return 0
+    return _USUAL_CODES.get(name) or 2**24 + zlib.crc32(name.encode()) % 2**24
 
 
 def loci_in_ids(column: Texts) -> Loci:

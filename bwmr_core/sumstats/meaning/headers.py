@@ -9,12 +9,10 @@ from bwmr_core.sumstats.meaning.roles import ROLES
 from bwmr_core.sumstats.text.numbers import cell_text
 
 _KNOWN = {alias for role in ROLES.values() for alias in role.aliases}
+_KNOWN |= {"freq", "frq", "af", "frequency", "allelefrequency", "allelefreq"}
 _NO = frozenset({"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"})
 _YES = frozenset({"true", "t", "1", "1.0", "yes", "y", "wahr", "vrai", "verdadero"})
 _FINE = _NO | {"", "pass", "ok"}
-
-
-_KNOWN |= {"freq", "frq", "af", "frequency", "allelefrequency", "allelefreq"}
 _CLEAR_MARKS = {"exposure": "exposure", "outcome": "outcome"}
 # "exp" can also mean e to the power of, so these count only where both sides appear.
 _SHORT_MARKS = {"exp": "exposure", "out": "outcome", "x": "exposure", "y": "outcome"}
@@ -47,9 +45,8 @@ def sides_of(headers: Sequence[str]) -> list[tuple[str | None, str]]:
     """For each header: "exposure", "outcome" or None, and the header without that mark."""
     short = {(side, squashed(name)) for side, name in (_split(h, _SHORT_MARKS) for h in headers)}
     both = all((side, "se") in short for side in _CLEAR_MARKS)
-    return [
-        _split(header, _CLEAR_MARKS | _SHORT_MARKS if both else _CLEAR_MARKS) for header in headers
-    ]
+    marks = _CLEAR_MARKS | _SHORT_MARKS if both else _CLEAR_MARKS
+    return [_split(header, marks) for header in headers]
 
 
 def _split(header: str, marks: dict[str, str]) -> tuple[str | None, str]:

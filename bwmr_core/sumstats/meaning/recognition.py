@@ -1,12 +1,11 @@
 """Which column plays which role: from the layout, then from names and values together."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from bwmr_core.sumstats.meaning.dialects import COJO_ORDER, Dialect, matching
 from bwmr_core.sumstats.meaning.evidence import result_sets
-from bwmr_core.sumstats.meaning.evidence.alleles import find_alleles, presumption
+from bwmr_core.sumstats.meaning.evidence.alleles import find_alleles
 from bwmr_core.sumstats.meaning.evidence.assignment import Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import Column, columns_of
 from bwmr_core.sumstats.meaning.evidence.effects import find_effects
@@ -15,6 +14,7 @@ from bwmr_core.sumstats.meaning.evidence.identity import find_identity
 from bwmr_core.sumstats.meaning.evidence.result_sets import ResultSet
 from bwmr_core.sumstats.meaning.evidence.trait_columns import find_traits
 from bwmr_core.sumstats.meaning.headers import holds_flags
+from bwmr_core.sumstats.meaning.roles import rivals_of
 from bwmr_core.sumstats.text.layout import Layout, records
 from bwmr_core.sumstats.text.table import Table
 
@@ -34,9 +34,8 @@ def start(table: Table, dialect: Dialect) -> Started:
     labels = [titles.get(each.effect.header, each.label) for each in sets]
     if len(set(labels)) < len(labels):
         labels = [each.effect.header for each in sets]
-    return Started(
-        assignment, [s._replace(label=name) for s, name in zip(sets, labels, strict=True)]
-    )
+    sets = [each._replace(label=label) for each, label in zip(sets, labels, strict=True)]
+    return Started(assignment, sets)
 
 
 def finish(started: Started, chosen: ResultSet | None) -> list[Column]:
@@ -77,17 +76,14 @@ def _titles(layout: Layout) -> dict[str, str]:
 def _by_position(assignment: Assignment, file_name: str) -> bool:
     columns = assignment.all
     is_cojo = file_name.lower().removesuffix(".gz").endswith(".ma")
-    if not (is_cojo and len(columns) == len(COJO_ORDER) and _are_letters(columns[1:3])):
+    has_alleles = all((column.cells[0] or "").isalpha() for column in columns[1:3])
+    if not (is_cojo and len(columns) == len(COJO_ORDER) and has_alleles):
         return False
     for role, column in zip(COJO_ORDER, columns, strict=True):
         # Files named so also turn up with a true minor frequency.
         if column.name.role != "maf":
             assignment.take(role, column)
     return True
-
-
-def _are_letters(columns: Sequence[Column]) -> bool:
-    return all((column.cells[0] or "").isalpha() for column in columns)
 
 
 def _from_dialect(assignment: Assignment, dialect: Dialect) -> None:
@@ -98,10 +94,9 @@ def _from_dialect(assignment: Assignment, dialect: Dialect) -> None:
         if found:
             assignment.take(role, min(found, key=lambda column: column.is_empty))
         if found or not patterns:
-            assignment.settle(role)
+            assignment.settled.update(rivals_of(role))
     if dialect.presumes and (column := assignment.taken.get("effect_allele")):
-        assignment.effect_allele = "presumed"
-        assignment.assumptions["effect_allele"] = presumption(f"'{column.header}'")
+        assignment.presume_effect_allele(f"'{column.header}'")
 
 
 def _row_marks(assignment: Assignment) -> None:

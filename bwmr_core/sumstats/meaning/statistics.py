@@ -147,6 +147,5 @@ def _se_from_interval(cells: Cells, beta: Floats, is_ratio: Flags, needed: Flags
     # Beside a beta, the interval may still be the odds ratio's.
     logged = (low > 0) & (is_ratio | (beta < low) | (beta > high))
     low, high = np.where(logged, np.log([low, high]), [low, high])
-    return np.where(
-        (low <= beta) & (beta <= high) & (low < high), (high - low) / (2 * Z_95), np.nan
-    )
+    encloses = (low <= beta) & (beta <= high) & (low < high)
+    return np.where(encloses, (high - low) / (2 * Z_95), np.nan)

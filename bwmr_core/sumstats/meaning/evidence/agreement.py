@@ -47,15 +47,12 @@ def as_effect(column: Column, role: str) -> Reading:
     return Reading(column, role, np.log(positive), column.step / 2)
 
 
-def could_be_ratios(column: Column) -> bool:
-    return column.lies_within(1e-9, 1e6) and 0.3 < column.median < 3
-
-
 def possible_effects(columns: Iterable[Column]) -> Iterator[Reading]:
     for column in columns:
         if column.is_measured:
             yield as_effect(column, "beta")
-            if could_be_ratios(column):
+            could_be_ratios = column.lies_within(1e-9, 1e6) and 0.3 < column.median < 3
+            if could_be_ratios:
                 is_hazard = column.name.role == "hazard_ratio"
                 yield as_effect(column, "hazard_ratio" if is_hazard else "odds_ratio")
 
@@ -124,11 +121,14 @@ def search(
 ) -> list[Trio]:
     """Every three that agree, the closest first. A few rows rule out nearly all others."""
     kinds = list(effects)[:_MOST_CANDIDATES], errors[:_MOST_CANDIDATES], scores[:_MOST_CANDIDATES]
+    if not all(kinds):
+        return []
     trios = []
-    for three in _nearest(*kinds) if all(kinds) else ():
+    for three in _nearest(*kinds):
         is_distinct = len({reading.column for reading in three}) == 3
-        if is_distinct and (trio := agreeing(*three, tolerance, least_rows)):
-            trios += [] if _is_a_score(trio) or _is_a_coincidence(trio) else [trio]
+        trio = agreeing(*three, tolerance, least_rows) if is_distinct else None
+        if trio and not (_is_a_score(trio) or _is_a_coincidence(trio)):
+            trios.append(trio)
     return sorted(trios, key=lambda trio: trio.gap)
 
 
@@ -144,10 +144,8 @@ def _nearest(
         sides = sizes[:, rows] - np.log(score.values[rows]), spreads[:, rows]
         (a, has_a), (b, has_b) = ((np.where(np.isfinite(s), s, 0), np.isfinite(s)) for s in sides)
         # Summed over the rows that both have: (a − b)² less what is allowed.
-        left, right = (
-            np.hstack([a * a - _NEAR * has_a, -2 * a, has_a]),
-            np.hstack([has_b, b, b * b]),
-        )
+        left = np.hstack([a * a - _NEAR * has_a, -2 * a, has_a])
+        right = np.hstack([has_b, b, b * b])
         excess = (left.astype(np.float32) @ right.astype(np.float32).T).ravel()
         close = np.flatnonzero(excess < 0)
         for at in close[np.argsort(excess[close])[:_MOST_SURVIVORS]].tolist():

@@ -25,17 +25,14 @@ BY_VALUES = "the values, which are alleles"
 _IN_ONE_CELL = "the cells, which hold both alleles"
 # By convention, in this order, these are the effect allele where no name says so.
 _PRESUMED = ("1", "alt", "minor", "b")
-_CHECK = (
-    "Check the study's read-me, and swap the alleles if it says otherwise: the wrong choice "
-    "reverses the result."
-)
 _IN_ID = re.compile(ALLELES_IN_ID)
 
 
 def mark_of(column: Column) -> str | None:
-    by_role = {"effect_allele": "effect", "other_allele": "other"}
-    is_usual = column.name.is_exact and column.name.role in by_role
-    return by_role[column.name.role or ""] if is_usual else allele_mark(column.name.words)
+    name = column.name
+    if name.is_exact and name.role in ("effect_allele", "other_allele"):
+        return name.role.removesuffix("_allele")
+    return allele_mark(name.words)
 
 
 def find_alleles(assignment: Assignment) -> None:
@@ -44,9 +41,9 @@ def find_alleles(assignment: Assignment) -> None:
         _effect_allele(assignment, columns)
         free = assignment.free("other_allele")
         _other_allele(assignment, [column for column in columns if column in free])
-    if not {"effect_allele", "other_allele"} & assignment.taken.keys():
+    if not assignment.columns("effect_allele", "other_allele"):
         _both_in_one(assignment)
-    pair = [assignment.taken[role] for role in ALLELE_ROLES if role in assignment.taken]
+    pair = assignment.columns(*ALLELE_ROLES)
     digits = {text for column in pair for text in column.texts if text.isdigit()}
     # 1 and 2 alone are PLINK's arbitrary codes.
     if digits & {"3", "4"} and digits <= set("1234"):
@@ -86,8 +83,6 @@ def _first(columns: Sequence[Column], *marks: str | None) -> Column | None:
 def _effect_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
     if "effect_allele" in assignment.taken or not columns:
         return
-    effect = next((assignment.taken[r] for r in EFFECT_ROLES if r in assignment.taken), None)
-    told = _mark_in_effect(effect) if effect else None
     if column := _first(columns, "effect"):
         values = stated_effect(assignment)
         if values and (counted := _counted_instead(column, columns, values)):
@@ -97,24 +92,25 @@ def _effect_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
         else:
             _take(assignment, "effect_allele", column)
         return
-    if effect and told and (column := _first(columns, told)):
-        assignment.take("effect_allele", column, f"the effect's name, '{effect.header}'")
-        return
+    for effect in assignment.columns(*EFFECT_ROLES)[:1]:
+        # As in BETA_A1 or ALT_EFFSIZE.
+        told = allele_mark(read_name(effect.name.label).words)
+        if told and (column := _first(columns, told)):
+            assignment.take("effect_allele", column, f"the effect's name, '{effect.header}'")
+            return
     rest = [column for column in columns if mark_of(column) != "other"]
-    has_partner = len(rest) < len(columns) or "other_allele" in assignment.taken
-    column = _first(rest, *_PRESUMED) or (rest[0] if len(rest) == 1 else None)
-    if column is None and len(rest) > 1:
-        # Beside REF, the other of two is the alternative allele.
-        unmarked = [c for c in rest if mark_of(c) is None]
-        has_partner = len(rest) == 2 and len(unmarked) == 1 and not has_partner
-        column = min(unmarked or rest, key=assignment.all.index)
-        assignment.effect_allele = "presumed" if has_partner else "unknown"
-    if column is None:
+    if not rest:
         return
+    column, is_unknown = _first(rest, *_PRESUMED), False
+    if column is None:
+        unmarked = [c for c in rest if mark_of(c) is None]
+        column = min(unmarked or rest, key=assignment.all.index)
+        # Beside REF, the other of two is the alternative allele.
+        has_partner = len(rest) < len(columns) or "other_allele" in assignment.taken
+        is_beside_ref = len(rest) == 2 and len(unmarked) == 1 and not has_partner
+        is_unknown = len(rest) > 1 and not is_beside_ref
     _take(assignment, "effect_allele", column)
-    if assignment.effect_allele == "named":
-        assignment.effect_allele = "presumed"
-    assignment.assumptions["effect_allele"] = presumption(f"'{column.header}'")
+    assignment.presume_effect_allele(f"'{column.header}'", is_unknown=is_unknown)
 
 
 def _counted_instead(risk: Column, columns: Sequence[Column], effect: Reading) -> Column | None:
@@ -127,15 +123,6 @@ def _counted_instead(risk: Column, columns: Sequence[Column], effect: Reading) -
         if mark_of(column) not in ("effect", "other") and fits[signs != 0].mean() > 0.95:
             return column
     return None
-
-
-def presumption(what: str) -> str:
-    return f"{what} is assumed to be the effect allele; the column names do not settle it. {_CHECK}"
-
-
-def _mark_in_effect(effect: Column) -> str | None:
-    """As in BETA_A1 or ALT_EFFSIZE."""
-    return allele_mark(read_name(effect.name.label).words)
 
 
 def _other_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
@@ -187,31 +174,25 @@ def _both_in_one(assignment: Assignment) -> None:
         if column.looks_like(TWO_ALLELES):
             for role in ("effect_allele", "other_allele"):
                 assignment.take(role, column, _IN_ONE_CELL)
-            marks = marks_in_order(column.header)
+            marks = _marks_in_order(column.header)
             if not {"effect", "other"} & set(marks):
-                assignment.effect_allele = "presumed" if any(marks) else "unknown"
                 which = "second" if other_comes_first(column.header) else "first"
-                text = presumption(f"the {which} allele in '{column.header}'")
-                assignment.assumptions["effect_allele"] = text
+                what = f"the {which} allele in '{column.header}'"
+                assignment.presume_effect_allele(what, is_unknown=not any(marks))
             return
     if in_id := _id_with_alleles(assignment):
         assignment.take("variant", in_id)
-        assignment.effect_allele = "presumed"
-        assignment.assumptions["effect_allele"] = presumption(
-            f"the second allele in '{in_id.header}'"
-        )
+        assignment.presume_effect_allele(f"the second allele in '{in_id.header}'")
 
 
 def _id_with_alleles(assignment: Assignment) -> Column | None:
-    ids = [
-        assignment.taken[role] for role in ("variant", "locus", "snp") if role in assignment.taken
-    ]
+    ids = assignment.columns("variant", "locus", "snp")
     others = (c for c in assignment.free("snp") if not c.name.has(vocabulary.OTHER_VARIANT))
     columns = [*assignment.named("snp"), *ids, *others]
     return next((column for column in columns if any(map(_IN_ID.match, column.texts))), None)
 
 
-def marks_in_order(header: str) -> list[str | None]:
+def _marks_in_order(header: str) -> list[str | None]:
     """Of a header such as "Effect/other allele"."""
     parts = re.split(r"[/|>]", header, maxsplit=1)
     parts = parts if len(parts) == 2 else re.split(r"[_.: ]+", header)
@@ -220,7 +201,7 @@ def marks_in_order(header: str) -> list[str | None]:
 
 
 def other_comes_first(header: str) -> bool:
-    first, second = marks_in_order(header)
+    first, second = _marks_in_order(header)
     if {"effect", "other"} & {first, second}:
         return first == "other" or second == "effect"
     return second in _PRESUMED and first not in _PRESUMED

@@ -6,13 +6,7 @@ from typing import Literal
 import numpy as np
 
 from bwmr_core.sumstats.meaning.evidence.contents import Column
-from bwmr_core.sumstats.meaning.roles import (
-    EFFECT_ROLES,
-    P_ROLES,
-    SE_ROLES,
-    SHARED_ROLES,
-    rivals_of,
-)
+from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, SE_ROLES, SHARED_ROLES
 
 BY_NAME = "a word in the name"
 _EFFECTS = (*EFFECT_ROLES, "z")
@@ -41,17 +35,26 @@ class Assignment:
     def is_open(self, *roles: str) -> bool:
         return not any(role in self.settled or role in self.taken for role in roles)
 
+    def columns(self, *roles: str) -> list[Column]:
+        """Of those of the roles that are filled, in their order."""
+        return [self.taken[role] for role in roles if role in self.taken]
+
     def take(self, role: str, column: Column, because: str | None = None) -> None:
         self.taken[role] = column
         if because:
             self.inferred[role] = because
 
+    def presume_effect_allele(self, what: str, *, is_unknown: bool = False) -> None:
+        self.effect_allele = "unknown" if is_unknown else "presumed"
+        self.assumptions["effect_allele"] = (
+            f"{what} is assumed to be the effect allele; the column names do not settle it. Check "
+            "the study's read-me, and swap the alleles if it says otherwise: the wrong choice "
+            "reverses the result."
+        )
+
     def release(self, role: str) -> Column:
         self.inferred.pop(role, None)
         return self.taken.pop(role)
-
-    def settle(self, role: str) -> None:
-        self.settled.update(rivals_of(role))
 
     def set_aside(self, columns: Iterable[Column]) -> None:
         self.foreign += columns
@@ -101,7 +104,7 @@ def _columns_for(side: str, columns: Sequence[Column]) -> tuple[list[Column], li
 
 
 def best_guesses(assignment: Assignment, columns: Mapping[str, str]) -> dict[str, str]:
-    has_effect = columns.keys() & {*EFFECT_ROLES, "z"}
+    has_effect = columns.keys() & set(_EFFECTS)
     has_error = columns.keys() & {*SE_ROLES, "z", "ci", "ci_low", *P_ROLES}
     has_id = columns.keys() & {"snp", "variant", "locus", "pos"}
     if has_effect and has_error and has_id:

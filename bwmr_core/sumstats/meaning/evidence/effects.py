@@ -1,6 +1,6 @@
 """Finding the effect, its standard error and its p-value, and confirming them by each other."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -17,10 +17,11 @@ from bwmr_core.sumstats.text.numbers import parse_interval
 
 _ROWS_TO_OVERRULE_A_NAME = 5
 _IN_ONE_CELL = "the second number in the effect's cells"
+_AROUND_THE_EFFECT = "the values, which enclose the effect"
 _NOUNS = {"se": "standard error", "p": "p-value", "log10_p": "logged p-value", "z": "Z-score"}
+_NUMERIC_ROLES = ("beta", "z", "ci_low", "ci_high", *P_ROLES, "odds_ratio", "hazard_ratio")
 _FITS: dict[str, Callable[[Column], bool]] = {
-    **dict.fromkeys(("beta", "z", "ci_low", "ci_high", *P_ROLES), lambda c: c.is_numeric),
-    **dict.fromkeys(("odds_ratio", "hazard_ratio"), lambda c: c.is_numeric),
+    **dict.fromkeys(_NUMERIC_ROLES, lambda c: c.is_numeric),
     **dict.fromkeys(("se", "variance"), lambda c: c.lies_within(0, np.inf)),
     "ci": lambda c: c.looks_like(contents.INTERVAL),
 }
@@ -62,10 +63,8 @@ def _fill_from_set(assignment: Assignment, role: str, fits: Callable[[Column], b
 
     if assignment.fill(role, belongs) is None and assignment.label and assignment.is_open(role):
         # A population may have no results in the first rows.
-        marked = (
-            c for c in assignment.named(role) if c.name.rest == assignment.label and c.is_empty
-        )
-        if column := next(marked, None):
+        marked = [c for c in assignment.named(role) if c.name.rest == assignment.label]
+        if column := next((c for c in marked if c.is_empty), None):
             assignment.take(role, column, BY_NAME)
 
 
@@ -115,7 +114,7 @@ def _split_cells(assignment: Assignment, effect: Reading) -> None:
             if not other.is_numeric and other.looks_like(contents.INTERVAL):
                 low, high = _interval_ends(other)
                 if np.mean((low <= column.numbers) & (column.numbers <= high)) > 0.75:
-                    assignment.take("ci", other, "the values, which enclose the effect")
+                    assignment.take("ci", other, _AROUND_THE_EFFECT)
                     return
 
 
@@ -179,7 +178,7 @@ def _complete(assignment: Assignment) -> None:
                 return
     if lacks_error:
         _find_interval(assignment, effect, free)
-    if lacks_error and not {"ci", "ci_low"} & assignment.taken.keys():
+    if lacks_error and not assignment.columns("ci", "ci_low"):
         _fill_sole(assignment, P_ROLES)
         if _score(assignment) is None:
             _fill_sole(assignment, ("se",))
@@ -191,31 +190,29 @@ def _find_interval(assignment: Assignment, effect: Reading, free: list[Column]) 
         for _, low, high, error in agreement.intervals([effect], free):
             is_named = (low.column.name.role, high.column.name.role) == ("ci_low", "ci_high")
             if is_named or (score and agreement.agreeing(effect, error, score, WITH_NAMES)):
-                assignment.take("ci_low", low.column, "the values, which enclose the effect")
-                assignment.take("ci_high", high.column, "the values, which enclose the effect")
+                assignment.take("ci_low", low.column, _AROUND_THE_EFFECT)
+                assignment.take("ci_high", high.column, _AROUND_THE_EFFECT)
                 return
 
 
 def _check_z(assignment: Assignment) -> None:
     """A Z-score of another analysis must not fill in for this one's missing values."""
-    effect, error, z = (
-        stated_effect(assignment),
-        stated_error(assignment),
-        assignment.taken.get("z"),
-    )
-    if effect and error and z and agreement.can_compare(effect, error, agreement.as_score(z, "z")):
-        signs = effect.values * z.numbers
-        agrees = agreement.agreeing(effect, error, agreement.as_score(z, "z"), WITH_NAMES)
-        if not agrees or np.count_nonzero(signs < 0) > 0.1 * np.count_nonzero(signs > 0):
+    effect, error = stated_effect(assignment), stated_error(assignment)
+    if not (effect and error and "z" in assignment.taken):
+        return
+    z = agreement.as_score(assignment.taken["z"], "z")
+    if agreement.can_compare(effect, error, z):
+        signs = effect.values * z.column.numbers
+        is_opposed = np.count_nonzero(signs < 0) > 0.1 * np.count_nonzero(signs > 0)
+        if is_opposed or not agreement.agreeing(effect, error, z, WITH_NAMES):
             assignment.release("z")
 
 
-def interval_error(assignment: Assignment) -> Floats | None:
+def _interval_error(taken: Mapping[str, Column], effect: Reading) -> Floats | None:
     """The SE that the interval gives, on the effect's additive scale."""
-    taken, effect = assignment.taken, stated_effect(assignment)
-    if effect and {"ci_low", "ci_high"} <= taken.keys():
+    if {"ci_low", "ci_high"} <= taken.keys():
         ends = np.array([taken["ci_low"].numbers, taken["ci_high"].numbers])
-    elif effect and "ci" in taken:
+    elif "ci" in taken:
         ends = _interval_ends(taken["ci"])
     else:
         return None
@@ -229,7 +226,7 @@ def _check_ratio_error(assignment: Assignment) -> None:
     effect, error, score = stated_effect(assignment), stated_error(assignment), _score(assignment)
     if not (effect and error) or effect.role == "beta" or "se" in assignment.settled:
         return
-    expected, witness = interval_error(assignment), "the interval"
+    expected, witness = _interval_error(assignment.taken, effect), "the interval"
     if expected is None and score:
         expected, witness = np.abs(effect.values) / score.values, "the p-values"
     if expected is None:

@@ -41,10 +41,9 @@ def find_frequency(assignment: Assignment) -> None:
             return
     errors = stated_error(assignment)
     for column in named:
-        if allele_mark(column.name.words) is None and not column.name.has(
-            vocabulary.REFERENCE_PANELS
-        ):
-            is_plain = column.name.rest <= _PLAIN_WORDS | assignment.label
+        name = column.name
+        if allele_mark(name.words) is None and not name.has(vocabulary.REFERENCE_PANELS):
+            is_plain = name.rest <= _PLAIN_WORDS | assignment.label
             if is_plain or (errors and agreement.shows_in_errors(column, errors.values)):
                 _take_vague(assignment, column, None if _is_usual(column) else BY_NAME)
                 return
@@ -55,9 +54,8 @@ def find_frequency(assignment: Assignment) -> None:
 
 
 def _is_usual(column: Column) -> bool:
-    return column.name.is_exact or (
-        len(column.name.words) <= 3 and not column.name.rest - set("012")
-    )
+    name = column.name
+    return name.is_exact or (len(name.words) <= 3 and name.rest <= set("012"))
 
 
 def _named(assignment: Assignment, columns: list[Column]) -> list[Column]:
@@ -87,10 +85,8 @@ def _whose(assignment: Assignment, column: Column) -> str | None:
     mark = allele_mark(column.name.words)
     if mark in (None, "effect", "other"):
         return {"effect": "eaf", "other": "other_frequency"}.get(mark or "")
-    owners = [
-        other for other in assignment.shared if not other.is_numeric or assignment.numbered_alleles
-    ]
-    owners = [other for other in owners if mark_of(other) == mark]
+    alleles = (c for c in assignment.shared if not c.is_numeric or assignment.numbered_alleles)
+    owners = [other for other in alleles if mark_of(other) == mark]
     for role, allele in (("eaf", "effect_allele"), ("other_frequency", "other_allele")):
         mine = assignment.taken.get(allele)
         if mine and any(owner is mine or same_alleles(owner, mine) for owner in owners):

@@ -13,6 +13,7 @@ from bwmr_core.sumstats.meaning.evidence.contents import CHROMOSOME, LOCUS, RSID
 _SURELY_A_POSITION = 10_000_000
 _ELSEWHERE = vocabulary.OTHER_VARIANT | {"gene", "region", "ref"}
 _POSITION_IN_LOCUS = re.compile(r"[:_-](\d{1,10})")
+_RSIDS = "the values, which are rsIDs"
 _BOTH = "the values, which are chromosomes and positions"
 
 
@@ -39,8 +40,7 @@ def find_identity(assignment: Assignment) -> None:
 def _other_build(assignment: Assignment) -> None:
     """UKB-PPP's ids hold GRCh37 positions, beside a column of GRCh38 ones."""
     positions = assignment.taken["pos"].numbers
-    ids = [assignment.taken[role] for role in ("snp", "variant") if role in assignment.taken]
-    for column in ids + assignment.free("snp"):
+    for column in assignment.columns("snp", "variant") + assignment.free("snp"):
         if column.name.has(_ELSEWHERE):
             continue
         if column.looks_like(LOCUS):
@@ -65,7 +65,7 @@ def _more_rsids(assignment: Assignment) -> None:
             pairs = zip(main.cells, column.cells, strict=True)
             both = [a == b for a, b in pairs if a and b and a[:2] == b[:2] == "rs"]
             if sum(both) >= 0.9 * len(both):
-                assignment.take("other_snp", column, "the values, which are rsIDs")
+                assignment.take("other_snp", column, _RSIDS)
                 return
 
 
@@ -76,7 +76,7 @@ def _identifier(assignment: Assignment) -> None:
     given = [assignment.release("snp")] if "snp" in assignment.taken else []
     named = assignment.named("snp")
     usual = given + [column for column in named if column.name.is_exact]
-    usual += [assignment.taken["variant"]] if "variant" in assignment.taken else []
+    usual += assignment.columns("variant")
     others = [
         column
         for column in assignment.free("snp")
@@ -86,7 +86,7 @@ def _identifier(assignment: Assignment) -> None:
         assignment.take("snp", column)
     elif found := [column for column in others if column.share(RSID) > 0.3]:
         found.sort(key=lambda column: column.name.role != "snp")
-        assignment.take("snp", found[0], "the values, which are rsIDs")
+        assignment.take("snp", found[0], _RSIDS)
         if rivals := [column for column in found if column.texts != found[0].texts]:
             assignment.assumptions["snp"] = (
                 f"'{found[0].header}' is assumed to hold each row's SNP, but '{rivals[0].header}' "
@@ -97,7 +97,7 @@ def _identifier(assignment: Assignment) -> None:
     elif column := next((column for column in others if column.looks_like(LOCUS)), None):
         assignment.take("snp", column, _BOTH)
     elif column := next((c for c in assignment.free("snp") if c.looks_like(RSID)), None):
-        assignment.take("snp", column, "the values, which are rsIDs")
+        assignment.take("snp", column, _RSIDS)
     elif column := next((c for c in named if _are_labels(c) and c in others), None):
         assignment.take("snp", column, BY_NAME)
 
@@ -145,14 +145,10 @@ def _sole(assignment: Assignment, role: str, options: list[Column]) -> None:
 
 def _locus_column(assignment: Assignment) -> None:
     """Such as "1:55505647", where the id is an rsID."""
-    if "variant" in assignment.taken or (
-        "snp" in assignment.taken and assignment.taken["snp"].looks_like(LOCUS)
-    ):
+    has_loci = any(column.looks_like(LOCUS) for column in assignment.columns("snp"))
+    if has_loci or "variant" in assignment.taken or not assignment.is_open("locus"):
         return
     for column in assignment.free("snp"):
-        if (
-            not column.name.has(_ELSEWHERE)
-            and column.looks_like(LOCUS)
-            and assignment.is_open("locus")
-        ):
+        if not column.name.has(_ELSEWHERE) and column.looks_like(LOCUS):
             assignment.take("locus", column, _BOTH)
+            return

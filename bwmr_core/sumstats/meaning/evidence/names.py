@@ -113,8 +113,10 @@ def _main_phrase(words: Sequence[str]) -> tuple[str, range] | None:
     def precedence(phrase: tuple[str, range]) -> tuple[int, int]:
         role, span = phrase
         order, text = vocabulary.PRECEDENCE, "".join(words[at] for at in span)
-        is_weak = text in vocabulary.WEAK_WORDS or role not in order
-        return order.index(role) + is_weak * len(order) if role in order else 99, -len(span)
+        if role not in order:
+            return 99, -len(span)
+        demotion = len(order) if text in vocabulary.WEAK_WORDS else 0
+        return order.index(role) + demotion, -len(span)
 
     return min(whole, key=precedence, default=None)
 

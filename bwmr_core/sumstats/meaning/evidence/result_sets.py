@@ -35,7 +35,7 @@ def find_sets(assignment: Assignment) -> list[ResultSet]:
         return []
     free = assignment.free()
     sets = _named_sets(free, EFFECT_ROLES)
-    if not any(not each.effect.is_empty for each in sets):
+    if all(each.effect.is_empty for each in sets):
         unnamed = _sets_by_affixes(free) + _sets_by_values(free)
         has_z = any(c.name.role == "z" and c.is_measured for c in free)
         sets = unnamed or (_named_sets(free, ("z",)) if has_z else sets or _sets_of_z(free))
@@ -57,9 +57,8 @@ def _named_sets(columns: Sequence[Column], roles: Sequence[str]) -> list[ResultS
     with_errors = {column.name.rest for column in columns if column.name.role in _ERRORS}
     has_plain = any(not column.name.rest and not column.is_empty for column in effects)
     sets: dict[frozenset[str], ResultSet] = {}
-    for column in sorted(
-        effects, key=lambda c: (bool(c.name.rest), c.is_empty and not c.name.rest)
-    ):
+    effects.sort(key=lambda c: (bool(c.name.rest), c.is_empty and not c.name.rest))
+    for column in effects:
         words = column.name.rest
         stands_alone = not has_plain and column.is_measured
         if not words or words in with_errors or stands_alone or column.looks_like(WITH_ERROR):
@@ -91,9 +90,8 @@ def _sets_by_values(columns: Sequence[Column]) -> list[ResultSet]:
     if not effects:
         return []
     errors = agreement.possible_errors([*(c for c in columns if c.name.role == "se"), *unnamed])
-    tests = [c for c in columns if c.name.role in P_ROLES] + [
-        c for c in unnamed if c.name.role not in P_ROLES
-    ]
+    tests = [c for c in columns if c.name.role in P_ROLES]
+    tests += [c for c in unnamed if c.name.role not in P_ROLES]
     zs = [agreement.as_score(c, "z") for c in columns if c.name.role == "z" and c.is_numeric]
     sets: dict[Column, ResultSet] = {}
 
@@ -103,8 +101,8 @@ def _sets_by_values(columns: Sequence[Column]) -> list[ResultSet]:
         sets.setdefault(effect.column, ResultSet(label, effect.column, frozenset(), found))
 
     plain = agreement.possible_scores(tests, logged=False)
-    for scores in (plain + zs, None):
-        scores = agreement.possible_scores(tests, logged=True) if scores is None else scores
+    for logged in (False, True):
+        scores = agreement.possible_scores(tests, logged=True) if logged else plain + zs
         for trio in agreement.search(effects, errors, scores, BY_VALUES_ALONE, _ROWS_WITHOUT_NAMES):
             add(trio.effect, se=trio.error.column, **{trio.score.role: trio.score.column})
         if sets:

@@ -36,12 +36,13 @@ def find_traits(assignment: Assignment) -> list[Column]:
         is_gene = column.name.has(vocabulary.GENES) and not column.name.has(vocabulary.TRAITS)
         if "trait" in assignment.taken:
             is_named = column.name.has(vocabulary.TRAITS) and not _is_annotation(column)
-            watched += [column] * (is_named and _divides_further(assignment, column))
+            if is_named:
+                watched.append(column)
         elif because := _why_traits(assignment, column, is_gene=is_gene):
             assignment.take("trait", column, because)
         elif _might_be_traits(assignment, column, is_gene=is_gene):
             watched.append(column)
-    if "trait" in assignment.taken or "trait_id" in assignment.taken:
+    if assignment.columns("trait", "trait_id"):
         watched = [column for column in watched if _divides_further(assignment, column)]
     return watched[:_MOST_WATCHED]
 
@@ -95,9 +96,7 @@ def _might_be_traits(assignment: Assignment, column: Column, *, is_gene: bool) -
 
 
 def _labels(assignment: Assignment, *roles: str) -> Sequence[tuple[str | None, ...]]:
-    return list(
-        zip(*(assignment.taken[r].cells for r in roles if r in assignment.taken), strict=True)
-    )
+    return list(zip(*(column.cells for column in assignment.columns(*roles)), strict=True))
 
 
 def _repeats(assignment: Assignment, column: Column) -> tuple[int, int]:
