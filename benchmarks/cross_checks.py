@@ -10,7 +10,7 @@ from benchmarks.harness import write_table
 from benchmarks.verdict import DESIGNS
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import scenario
 
 REPLICATES, SNPS = 100, 30

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from bwmr_core.methods.effects import Effects
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import Scenario
 from bwmr_core.sumstats.text.source import Source
 

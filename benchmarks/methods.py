@@ -6,23 +6,22 @@ import numpy as np
 
 from benchmarks.harness import Scoreboard, gwas_effects, in_fresh_process, seconds
 from bwmr_core.analyses.pair import Analysis
-from bwmr_core.analyses.pipeline import inputs_of, run
+from bwmr_core.api import analyse
+from bwmr_core.kinds import summary_of
 from bwmr_core.methods import presso
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
-from bwmr_core.settings import Settings
 from bwmr_core.simulation.examples import Example
 from bwmr_core.simulation.scenario import scenario
 from bwmr_core.simulation.study import Study, paired_file
 from bwmr_core.sumstats.file import Sumstats
-from bwmr_core.sumstats.meaning.mapping import Choices
 from bwmr_core.views.report.files import report_files
 from tests import oracles
 
 
 def fresh_analysis(n_snps: int) -> Analysis:
     source = paired_file(Study(gwas_effects(n_snps), np.zeros(n_snps, dtype=bool)))
-    return run(inputs_of(Sumstats(source, "exposure"), Choices()), Settings())
+    return analyse(Sumstats(source, "exposure"))
 
 
 def everything(n_snps: int) -> None:
@@ -60,7 +59,7 @@ def main() -> None:
     hard = Example("", scenario("gwas", beta=0.3, share=0.4), 1).study().effects
     cml = seconds(partial(METHODS["cml"].run, hard, options), 3)
     board.show("cML with 200 perturbations, 100 SNPs, 40% invalid", cml, "s", high=3)
-    report = seconds(lambda: report_files(fresh_analysis(100)))
+    report = seconds(lambda: report_files(summary_of(fresh_analysis(100))))
     board.show("Every report file, fits included, 100 SNPs", report, "s", high=1.2)
     board.finish()
 

@@ -5,6 +5,7 @@ python -m benchmarks.same_results OTHER_CHECKOUT [FOLDER_OF_GWAS_FILES…]
 
 import json
 import math
+import re
 import subprocess
 import sys
 import tempfile
@@ -16,12 +17,19 @@ from benchmarks.harness import ROOT
 from tests.messy import messy_case
 
 MESSY_CASES = 600
+_JUDGED = re.compile(r"[^:]*\.(verdict|warnings)")
+_PROSE = ("reason", "warnings", "reasons", "text", "error")
 # It runs in either checkout, so it uses only names that both have.
 _RECORDER = """
-import dataclasses, json, sys
+import contextlib, dataclasses, io, json, sys
 from bwmr_core import InputError, Settings, analyse, read_sumstats
+from bwmr_core.cli import main
 
 def outcome(case):
+    if "command" in case:
+        with contextlib.redirect_stdout(out := io.StringIO()), contextlib.redirect_stderr(out):
+            status = main([*case["command"], "--json"])
+        return {"error": out.getvalue()} if status else json.loads(out.getvalue())
     if "read" in case:
         file = read_sumstats(case["read"])
         return {"columns": file.columns, "warnings": file.warnings, "rows": file.rows(3000)}
@@ -51,9 +59,23 @@ def reference_cases(folder: Path) -> Iterator[dict[str, Any]]:
         yield from ({"exposure": str(file), "outcome": str(other)} for other in (file, neighbour))
 
 
+def other_kinds(case: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A messy case's files through the other commands. Its selection study is a second exposure."""
+    exposure, outcome, second = (case.get(key) for key in ("exposure", "outcome", "selection"))
+    panel = ["--ld-panel", case["ld_panel"]] if case.get("ld_panel") else []
+    if outcome and second:
+        files = ["--exposures", exposure, second, "--outcome", outcome]
+        yield {"command": ["multivariable", *files, *panel]}
+    if outcome:
+        yield {"command": ["screen", "--exposures", exposure, "--outcomes", outcome, *panel]}
+        yield {"command": ["region", exposure, outcome, "--region", "1:1-9000000", *panel]}
+
+
 def differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
-    """Keys that only the new result has are no difference."""
-    if isinstance(old, dict) and isinstance(new, dict):
+    """Keys that only the new result has are no difference, and sentences may be reworded."""
+    if path.rpartition(".")[2] in _PROSE:
+        yield from [f"{path}: {old} → {new}"] if bool(old) != bool(new) else []
+    elif isinstance(old, dict) and isinstance(new, dict):
         if "error" in old.keys() ^ new.keys():
             yield f"{path}: {old.get('error', 'a result')} → {new.get('error', 'a result')}"
             return
@@ -85,17 +107,20 @@ def main() -> None:
     checkouts = [Path(sys.argv[1]).resolve(), ROOT]
     with tempfile.TemporaryDirectory() as folder:
         cases = [messy_case(seed, Path(folder)) for seed in range(MESSY_CASES)]
+        cases += [other for case in cases[: MESSY_CASES // 3] for other in other_kinds(case)]
         cases += (case for name in sys.argv[2:] for case in reference_cases(Path(name).resolve()))
         listed = Path(folder) / "cases.json"
         listed.write_text(json.dumps(cases))
         assert not any(run.wait() for run in [start(checkout, listed) for checkout in checkouts])
         old, new = (json.loads(listed.with_suffix(f".{c.name}").read_bytes()) for c in checkouts)
-    changed = 0
+    changed = regraded = 0
     for case, before, after in zip(cases, old, new, strict=True):
         if found := list(differences(before, after)):
-            changed += 1
-            print(case, *(f"  {line[:500]}" for line in found[:3]), sep="\n")
-    print(f"{changed} of {len(cases)} cases differ")
+            numbers = [line for line in found if not _JUDGED.match(line)]
+            changed, regraded = changed + bool(numbers), regraded + (not numbers)
+            print(case, *(f"  {line[:500]}" for line in (numbers or found)[:3]), sep="\n")
+    print(f"Of {len(cases)} cases, {changed} differ in their numbers, ledger or refusal.")
+    print(f"{regraded} more differ only in their verdict, or in whether there is a warning.")
     sys.exit(bool(changed))
 
 

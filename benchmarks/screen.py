@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.genomes import process_cost
 from benchmarks.harness import FIRST_RELEASE, ROOT, Scoreboard, write_files
-from bwmr_core.common.sharing import usable_cores
+from bwmr_core.common.progress import usable_cores
 from bwmr_core.simulation.examples import screen_example
 
 

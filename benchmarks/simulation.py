@@ -11,7 +11,8 @@ from bwmr_core.dashboard.server import ROUTER
 from bwmr_core.learn.lessons import LESSONS
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
-from bwmr_core.simulation.repeat import draw, repeat
+from bwmr_core.simulation.drawing import draw
+from bwmr_core.simulation.repeat import repeat
 from bwmr_core.simulation.scenario import scenario
 
 _METHODS = ("bwmr", "ivw", "egger")

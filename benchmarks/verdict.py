@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks.harness import Scoreboard, write_table
 from bwmr_core import analyse
-from bwmr_core.simulation.repeat import draw
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.scenario import scenario
 from bwmr_core.simulation.study import gwas_files
 from bwmr_core.sumstats.file import Sumstats

@@ -5,21 +5,24 @@ import streamlit as st
 from bwmr_core.dashboard import diagnostics
 from bwmr_core.dashboard.widgets import snp_selection
 from bwmr_core.dashboard.widgets.analysis_gate import require_analysis
-from bwmr_core.dashboard.widgets.controls import show_reasons, show_warnings
-from bwmr_core.dashboard.widgets.markdown import plain
-from bwmr_core.dashboard.widgets.settings import SettingWidgets
+from bwmr_core.dashboard.widgets.controls import grade_badge, show_warnings
+from bwmr_core.dashboard.widgets.markdown import plain, prose
+from bwmr_core.dashboard.widgets.settings import setting_control, settings_section
+from bwmr_core.views.summaries.summary import own_reasons
 
 workspace, analysis = require_analysis("Diagnostics")
 st.title("Can I trust it?", anchor=False)
 st.write(f"**{plain(analysis.verdict.text)}**")
-show_reasons(analysis.verdict)
+reasons = " ".join(own_reasons(analysis, analysis.verdict))
+st.markdown(f"{grade_badge(analysis.verdict)} {prose(reasons)}")
 st.caption("These checks can expose problems, but not prove a cause.")
 with st.container():
-    show_warnings(analysis.cautions)
+    bearing = (*analysis.judgements[0].findings, *analysis.fit_cautions)
+    show_warnings(each.text for each in analysis.cautions if each in bearing)
 with st.container(border=True, key="readings"):
     for reading in analysis.quick_readings:
         diagnostics.reading_row(reading)
-    SettingWidgets(workspace.serial, workspace.settings, workspace.change).steiger_filter()
+    setting_control(workspace, "steiger_filter")
     slow_reading = st.container()
 
 with st.container():
@@ -28,7 +31,7 @@ with st.container():
 outliers = st.container()
 diagnostics.bwmr_details(analysis)
 with st.expander("Advanced settings"):
-    SettingWidgets(workspace.serial, workspace.settings, workspace.change).advanced()
+    settings_section(workspace, "advanced")
 
 # Resampling comes last, so that it holds up nothing else.
 with slow_reading, st.spinner("Running MR-PRESSO"):

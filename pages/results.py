@@ -25,7 +25,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         # Finished work there stays. That page offers to start afresh.
         if len(session().several.exposures) < 2:
             session().several.start_from(workspace)
-        session().several_example = None
+        session().examples.pop("multivariable", None)
         navigation.go_to("multivariable")
     st.button(
         "Swap exposure and outcome",

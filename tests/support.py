@@ -10,6 +10,11 @@ import pandas as pd
 import pytest
 
 from bwmr_core import Settings, analyse, read_sumstats
+from bwmr_core.analyses.screen.plan import make_plan
+from bwmr_core.analyses.screen.run import run_screen
+from bwmr_core.common.progress import silent
+from bwmr_core.genome.panel import Maps
+from bwmr_core.kinds import summary_of
 from bwmr_core.methods.effects import Effects
 from bwmr_core.simulation.examples import Example
 from bwmr_core.simulation.scenario import scenario
@@ -17,6 +22,7 @@ from bwmr_core.simulation.study import gwas_files
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.mapping import Choices
 from bwmr_core.sumstats.text.source import Source
+from bwmr_core.views.report.repeating import commands
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -103,8 +109,34 @@ def paired_table(effects):
     return pd.DataFrame({"snp": [f"rs{n + 1}" for n in range(effects.n_snps)], **columns})
 
 
-def warned(analysis, *words):
-    return any(all(word in warning for word in words) for warning in analysis.warnings)
+def codes(found):
+    """Of the findings of a result, a file, or a command's JSON."""
+    if isinstance(found, dict):
+        return [finding["code"] for finding in found["findings"]]
+    return [finding.code for finding in found.findings]
+
+
+def warned(found, code, *named):
+    """Whether there is a finding with this code, which names these files, lines or values."""
+    texts = (finding.text for finding in found.findings if finding.code == code)
+    return any(all(name in text for name in named) for text in texts)
+
+
+def may_be_misread(file):
+    return any(finding.severity == "unclear" for finding in file.findings)
+
+
+def methods_text(result):
+    return summary_of(result).methods_paragraph()
+
+
+def repeat_command(result):
+    return next(iter(commands(summary_of(result)).values()))
+
+
+def screen_of(exposures, outcomes, settings, selections=(), chain=None, progress=silent):
+    sources = {"exposure": exposures, "outcome": outcomes, "selection": selections}
+    return run_screen(make_plan(sources, settings, {}), settings, Maps(chain=chain), progress)
 
 
 def fault(folder, *names, **settings):

@@ -20,7 +20,9 @@ LAYERS = {
         "diagnostics",
         "analyses simulation",
         "views",
-        "learn",
+        "learn kinds",
+        "saving",
+        "api",
         "cli dashboard",
         "__init__ __main__",
     ],
@@ -114,3 +116,21 @@ def test_a_first_answer_from_the_command_needs_no_slow_library(two_files):
 def test_links_in_the_docs_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_only_the_command_and_the_repeat_command_spell_flags():
+    """A page would show them to people who have no command line."""
+    allowed = ("cli", "settings", "views.report", "views.summaries", "common.folders")
+    # PLINK's and REGENIE's own.
+    flag = re.compile(r"(?<![\w-])--(?!make-bed|htp)[a-z{]")
+    for module, path in MODULES.items():
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        texts = [
+            node.value
+            for node in ast.walk(tree)
+            if isinstance(node, ast.Constant) and isinstance(node.value, str)
+            if id(node) not in docstrings
+        ]
+        is_allowed = module.removeprefix("bwmr_core.").startswith(allowed)
+        assert is_allowed or not any(map(flag.search, texts)), module

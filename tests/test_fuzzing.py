@@ -10,16 +10,25 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bwmr_core import InputError
-from bwmr_core.analyses import saving
+from bwmr_core import InputError, saving
+from bwmr_core.analyses.pair import Analysis
+from bwmr_core.dashboard.session.follow_ups import RegionWork
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.genes import Target
+from bwmr_core.genome.genes import bounds_of
+from bwmr_core.settings import Settings
 from bwmr_core.sumstats.inspection import inspect
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.views import sentences, tables, text_tables
-from bwmr_core.views.report import prose, repeating
-from bwmr_core.views.table_files import workbook_bytes, zip_bytes
-from tests.support import DATA, analyse_tables, as_file, paired_table, study_tables
+from bwmr_core.views.tables import workbook_bytes, zip_bytes
+from tests.support import (
+    DATA,
+    analyse_tables,
+    as_file,
+    methods_text,
+    paired_table,
+    repeat_command,
+    study_tables,
+)
 
 EXPOSURE, OUTCOME = study_tables(8)
 PLACED = as_file(EXPOSURE, build="GRCh37")
@@ -71,14 +80,14 @@ edits = st.lists(
 
 def look_at(analysis):
     json.dumps(analysis.to_dict(), allow_nan=False)
-    shown = sentences.headline_numbers(analysis) + prose.methods_paragraph(analysis)
+    shown = sentences.headline_numbers(analysis) + methods_text(analysis)
     assert " nan " not in shown
     for view in (
         text_tables.flow,
         tables.dropped,
         tables.harmonised,
-        repeating.command,
-        saving.save,
+        repeat_command,
+        Analysis.to_bytes,
     ):
         view(analysis)
 
@@ -119,8 +128,11 @@ def test_damaged_chain_files(changes, digits):
 )
 def test_typed_regions(text, flank):
     with contextlib.suppress(InputError):
-        bounds = Target.typed(text, flank).bounds(PLACED)
-        assert bounds is None or 0 < bounds[0] <= bounds[1]
+        work = RegionWork(settings=Settings(flank_kb=flank or 0))
+        work.set_target(text)
+        asked = work.settings
+        start, end = bounds_of(asked.gene, asked.region, asked.flank_kb, PLACED)
+        assert 0 < start <= end
 
 
 @given(
@@ -154,4 +166,4 @@ def test_damaged_saved_analyses(path, value, delete):
     if delete:
         del holder[key]
     with contextlib.suppress(InputError):
-        look_at(saving.load(Source("analysis.json", json.dumps(document).encode())))
+        look_at(saving.reopen(Source("analysis.json", json.dumps(document).encode())))

@@ -9,7 +9,7 @@ import bwmr_core
 from bwmr_core.cli import main
 from bwmr_core.dashboard import navigation
 from bwmr_core.learn.lessons import LESSONS
-from tests.support import DATA
+from tests.support import DATA, codes
 
 RELEASES = sorted((DATA / "releases").iterdir())
 # Sentences for people, which may be reworded.
@@ -43,7 +43,7 @@ def test_commands_and_saved_analyses(folder, command, then, bwmr, monkeypatch):
     monkeypatch.chdir(folder)
     answer = bwmr(*shlex.split(command), "--json")
     assert_holds(answer, then)
-    assert not any("other estimates" in warning for warning in answer.get("warnings", ()))
+    assert "estimates_changed" not in codes({"findings": []} | answer)
 
 
 @pytest.mark.parametrize(("folder", "call", "then"), recorded("python"))

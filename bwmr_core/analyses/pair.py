@@ -1,29 +1,25 @@
-"""The result of the pipeline. Pages, the command line and the report are views of it."""
+"""One exposure and one outcome, by BWMR and the usual methods."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import scipy
 
-from bwmr_core.common.arrays import Flags
-from bwmr_core.common.errors import InputError
-from bwmr_core.common.lazy import Lazy, cached
+from bwmr_core.analyses.result import InstrumentAnalysis
+from bwmr_core.common.findings import Finding, Verdict
+from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
-from bwmr_core.common.wording import count, examples
-from bwmr_core.diagnostics import cautions, readings
+from bwmr_core.diagnostics import readings
+from bwmr_core.diagnostics.cautions import about_fits, about_strength, between_traits
 from bwmr_core.diagnostics.direction import Directions
-from bwmr_core.diagnostics.grading import Grading, lead_method
+from bwmr_core.diagnostics.evidence import Evidence, lead_method
 from bwmr_core.diagnostics.statistics import leave_one_out
-from bwmr_core.diagnostics.verdict import Verdict, verdict_of
-from bwmr_core.instruments.instrument import Instrument, Instruments, Provenance, Trait
-from bwmr_core.instruments.ledger import Dropped
-from bwmr_core.instruments.measures import Measure, measures
-from bwmr_core.methods.divw import LEAST_STRENGTH
+from bwmr_core.diagnostics.verdict import Judgement, judge_pair
+from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate, Outcome, WeightedFit
 from bwmr_core.methods.registry import (
@@ -31,93 +27,64 @@ from bwmr_core.methods.registry import (
     METHODS,
     MIXTURE,
     ON_REQUEST,
+    QUICK_METHODS,
     USUAL_METHODS,
     methods_for,
 )
-from bwmr_core.settings import Settings, fit_options
-from bwmr_core.sumstats.ids import names_of
+from bwmr_core.settings import SIDES, fit_options
+from bwmr_core.sumstats.rows import optional_values
 
 WEIGHT_COLUMNS = {"weight": "bwmr", "weight_mixture": MIXTURE, "weight_unit_free": "bwmr_unit_free"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Analysis:
-    """Immutable. Each fit is made when first asked for, so that none holds up another.
+@dataclass(frozen=True, slots=True)
+class Instrument:
+    """One SNP as a table's row, with both effects counted by the exposure's effect allele."""
 
-    Public: `n_snps`, `estimates`, `skipped`, `dropped`, `warnings`, `verdict`, `settings` and
-    `to_dict`.
+    snp: str
+    beta_exposure: float
+    se_exposure: float
+    beta_outcome: float
+    se_outcome: float
+    chrom: str | None
+    pos: int | None
+    effect_allele: str | None
+    other_allele: str | None
+    eaf_exposure: float | None
+    eaf_outcome: float | None
+    n_exposure: float | None
+    n_outcome: float | None
+    proxy: str | None
+    cases_exposure: float | None
+    controls_exposure: float | None
+    cases_outcome: float | None
+    controls_outcome: float | None
+    gene: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(InstrumentAnalysis):
+    """Each fit is made when first asked for, so that none holds up another.
+
+    Public: `n_snps`, `estimates`, `skipped`, `dropped`, `verdict`, `findings`, `warnings`,
+    `settings`, `to_dict` and `save`.
     """
 
-    instruments: Instruments
-    provenance: Provenance
-    settings: Settings
+    KIND = "pair"
     _fits: dict[str, Outcome] = field(default_factory=dict, init=False)
     _refits: dict[str, list[Outcome]] = field(default_factory=dict, init=False)
 
-    def __post_init__(self) -> None:
-        if len(self.excluded) == self.instruments.numbers.shape[-1]:
-            raise InputError("Every SNP is excluded. Put at least one back.")
-        if not self.effects.n_snps:
-            raise InputError(
-                "The Steiger filter leaves no SNP: each explains more of the outcome than of the "
-                "exposure. Turn the filter off, and check that the files are the right way round."
-            )
-
-    def __repr__(self) -> str:
-        return f"<Analysis of {self.exposure.name!r} on {self.outcome.name!r}, {self.n_snps} SNPs>"
-
-    @cached
-    def excluded(self) -> tuple[str, ...]:
-        named = {snp.lower() for snp in self.settings.exclude}
-        return tuple(snp for snp in self.instruments.ids if named & names_of(snp)) if named else ()
-
-    @cached
-    def _all_measures(self) -> tuple[Measure, Measure]:
-        return measures(self.instruments.numbers, self.provenance, self.settings)
-
-    @cached
-    def _is_allowed(self) -> Flags:
-        if not (excluded := set(self.excluded)):
-            return np.ones(self.instruments.numbers.shape[-1], dtype=bool)
-        return np.array([snp not in excluded for snp in self.instruments.ids])
-
-    @cached
-    def is_used(self) -> Flags:
-        if not self.settings.steiger_filter:
-            return self._is_allowed
-        return self._is_allowed & ~Directions.of(*self._all_measures).backwards
-
-    @cached
-    def filtered(self) -> tuple[str, ...]:
-        """The SNPs that the Steiger filter removed."""
-        if not self.settings.steiger_filter:
-            return ()
-        removed = self._is_allowed & ~self.is_used
-        return tuple(compress(self.instruments.ids, removed))
-
-    @cached
-    def measures(self) -> tuple[Measure, Measure]:
-        """The exposure and the outcome at the SNPs in use."""
-        exposure, outcome = self._all_measures
-        if self.is_used.all():
-            return exposure, outcome
-        return exposure.take(self.is_used), outcome.take(self.is_used)
-
     @cached
     def snps(self) -> tuple[Instrument, ...]:
-        used = tuple(compress(self.instruments.snps, self.is_used))
-        if not any(measure.converted for measure in self.measures):
-            return used
-        effects = self.effects
-        rows = np.column_stack([effects.x, effects.sx, effects.y, effects.sy]).tolist()
+        columns: dict[str, Any] = {}
+        for side, measure, read in zip(SIDES, self.measures, self.used.numbers, strict=True):
+            values = vars(read) | {"beta": measure.beta, "se": measure.se}
+            del values["log10_p"]
+            columns |= {f"{name}_{side}": optional_values(v) for name, v in values.items()}
         return tuple(
-            replace(snp, beta_exposure=x, se_exposure=sx, beta_outcome=y, se_outcome=sy)
-            for snp, (x, sx, y, sy) in zip(used, rows, strict=True)
+            Instrument(snp, **site._asdict(), **dict(zip(columns, row, strict=True)))
+            for snp, site, *row in zip(self.ids, self.used.sites, *columns.values(), strict=True)
         )
-
-    @cached
-    def ids(self) -> tuple[str, ...]:
-        return tuple(compress(self.instruments.ids, self.is_used))
 
     @cached
     def labels(self) -> tuple[str, ...]:
@@ -128,10 +95,6 @@ class Analysis:
     def has_genes(self) -> bool:
         return any(snp.gene for snp in self.snps)
 
-    @property
-    def n_snps(self) -> int:
-        return self.effects.n_snps
-
     @cached
     def effects(self) -> Effects:
         exposure, outcome = self.measures
@@ -140,10 +103,6 @@ class Analysis:
     @property
     def exposure(self) -> Trait:
         return self.measures[0].trait
-
-    @property
-    def outcome(self) -> Trait:
-        return self.measures[1].trait
 
     @cached
     def directions(self) -> Directions:
@@ -192,18 +151,28 @@ class Analysis:
     def lead(self) -> str | None:
         return lead_method(self.methods, self.fit)
 
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence(self.effects, self.exposure, self.outcome, self.used.ids, self.fit)
+
     @cached
-    def verdict(self) -> Verdict:
-        instruments = self.instruments
-        grading = Grading(
-            self.effects,
-            self.fit,
-            misread=instruments.in_doubt,
-            runs_backwards=self.directions.runs_backwards,
-            unclumped=instruments.lack_positions,
-            crowded=instruments.crowded,
+    def fit_cautions(self) -> tuple[Finding, ...]:
+        """About the estimate itself, as opposed to the files."""
+        return (
+            *between_traits(*self.measures),
+            *about_strength(self.effects),
+            *about_fits(self.evidence, self.methods),
         )
-        return verdict_of(grading, self.exposure, self.outcome, self.ids)
+
+    def _cautions(self) -> Iterable[Finding]:
+        return (*self.fit_cautions, *self.input_findings())
+
+    def _judgements(self) -> Iterable[Judgement]:
+        return [judge_pair(self.evidence, self.cautions)]
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.verdicts[0]
 
     @property
     def main_methods(self) -> tuple[str, ...]:
@@ -226,64 +195,11 @@ class Analysis:
         )
         return MIXTURE if sees_more else first
 
-    @property
-    def _removed(self) -> dict[str, tuple[str, ...]]:
-        return {"steiger_filter": self.filtered, "excluded": self.excluded}
-
-    @property
-    def dropped(self) -> Mapping[str, int]:
-        later = {reason: len(snps) for reason, snps in self._removed.items() if snps}
-        return MappingProxyType({**self.instruments.dropped, **later})
-
-    @property
-    def dropped_snps(self) -> tuple[Dropped, ...]:
-        later = (Dropped(snp, reason) for reason, snps in self._removed.items() for snp in snps)
-        return (*self.instruments.dropped_snps, *later)
-
-    @property
-    def idle_settings(self) -> set[str]:
-        """Those that played no part in choosing the instruments."""
-        instruments = self.instruments
-        applied = {
-            "p_threshold": instruments.rule == "select" or instruments.thresholded,
-            "clump_kb": instruments.clumping != "none",
-            "clump_r2": instruments.clumping == "ld",
-            "palindromes": instruments.palindromes is not None,
-            "proxies": instruments.rule == "list",
-        }
-        return {name for name in applied if not applied[name]}
-
-    @cached
-    def cautions(self) -> tuple[str, ...]:
-        """Warnings about the fits, as opposed to the files."""
-        found = [cautions.BACKWARDS] if self.directions.runs_backwards else []
-        found += cautions.cautions(self.effects, Lazy(lambda: self.ids), self.methods, self.fit)
-        weak = self.estimate("divw") if "divw" in self.methods else None
-        if weak and weak.details["strength"] < LEAST_STRENGTH:
-            found.append("The SNPs are too weak even for debiased IVW, so do not rely on it.")
-        return (*found, *self.setting_warnings)
-
-    @cached
-    def setting_warnings(self) -> tuple[str, ...]:
-        """What the user set that looks wrong, or could not be applied."""
-        found = [warning for measure in self.measures for warning in measure.warnings]
-        known = {name for snp in self.excluded for name in names_of(snp)}
-        if unknown := [snp for snp in self.settings.exclude if snp.lower() not in known]:
-            found.append(f"Not among the instruments, and so not excluded: {examples(unknown)}.")
-        if self.settings.steiger_filter and (untested := int((~self.directions.known).sum())):
-            found.append(
-                f"The Steiger filter could not be applied to {count(untested, 'SNP')}, which it "
-                "kept. Give each study's sample size, or a yes/no trait's cases and controls."
-            )
-        return tuple(found)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self.cautions, *self.instruments.warnings)
-
     @cached
     def quick_readings(self) -> tuple[readings.Reading, ...]:
-        return tuple(readings.quick_readings(self.effects, *self.measures, self.fit))
+        return tuple(
+            readings.quick_readings(self.effects, self.measures[0], self.measures[1], self.fit)
+        )
 
     @cached
     def readings(self) -> tuple[readings.Reading, ...]:
@@ -322,8 +238,10 @@ class Analysis:
         sides[~directions.known] = None
         return columns | {"direction": sides.tolist()}
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `bwmr run --json` prints."""
+    def check_values(self) -> dict[str, tuple[float, float]]:
+        return {key: (fit.beta, fit.se) for key in QUICK_METHODS if (fit := self.estimate(key))}
+
+    def _answer(self) -> dict[str, Any]:
         numbers = ("snp", "gene", "beta_exposure", "se_exposure", "beta_outcome", "se_outcome")
         columns = {name: [getattr(snp, name) for snp in self.snps] for name in numbers}
         columns |= self.per_snp()
@@ -334,19 +252,18 @@ class Analysis:
             "outcome": self.outcome.name,
             "instruments": self.instruments.rule,
             "lead": self.lead,
-            **self._answer(self.methods),
+            **self._in_brief(self.methods),
             "skipped": dict(self.skipped),
             "dropped": dict(self.dropped),
-            "warnings": list(self.warnings),
             "diagnostics": {item.key: dict(item.numbers) for item in shown if item.numbers},
             "snps": [
                 dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
             ],
         }
         if self.settings.steiger_filter:
-            result["before_steiger_filter"] = self.before_filter._answer(self.main_methods)
+            result["before_steiger_filter"] = self.before_filter._in_brief(self.main_methods)
         return result
 
-    def _answer(self, methods: Sequence[str]) -> dict[str, Any]:
+    def _in_brief(self, methods: Sequence[str]) -> dict[str, Any]:
         estimates = {key: fit.as_numbers() for key in methods if (fit := self.estimate(key))}
         return {"n_snps": self.n_snps, "verdict": self.verdict.to_dict(), "estimates": estimates}

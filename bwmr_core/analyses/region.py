@@ -1,183 +1,214 @@
 """One gene or region: MR with correlated SNPs, and colocalisation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from bwmr_core.analyses.pair import Analysis
-from bwmr_core.common.arrays import Floats
+from bwmr_core.analyses.result import Result, named
+from bwmr_core.common.findings import Finding, Grade, Verdict
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count
-from bwmr_core.diagnostics.cautions import BACKWARDS
-from bwmr_core.genome.genes import Gene, Target, genes_of
-from bwmr_core.genome.panel import Maps
-from bwmr_core.instruments.from_files import mix_up_warnings, provenance_of
-from bwmr_core.instruments.measures import Measure
-from bwmr_core.instruments.region import prepare_region
-from bwmr_core.methods import colocalisation, regression
+from bwmr_core.diagnostics.cautions import between_traits
+from bwmr_core.diagnostics.verdict import Judgement, judged, verb
+from bwmr_core.genome.genes import Gene, genes_of, region_text
+from bwmr_core.instruments.prepared import Provenance
+from bwmr_core.instruments.preparing import Inputs, provenance_of
+from bwmr_core.instruments.region import RegionSnps, for_region, prepare_region
+from bwmr_core.methods import colocalisation
 from bwmr_core.methods.colocalisation import Colocalisation
 from bwmr_core.methods.estimate import Estimate
-from bwmr_core.settings import Settings
+from bwmr_core.methods.regression import regress, with_intercept
+from bwmr_core.settings import Settings, is_given
 from bwmr_core.sumstats.builds import BUILDS
-from bwmr_core.sumstats.file import Sumstats
-from bwmr_core.sumstats.meaning.cells import first_known
-from bwmr_core.sumstats.rows import Rows
-from bwmr_core.sumstats.scanning import Collector
 
-LABELS = {
-    "ivw_correlated": "IVW, correlated SNPs",
-    "egger_correlated": "MR-Egger, correlated SNPs",
-    "wald": "Wald ratio",
-}
 CONVINCING = 0.8
 _FEW_FOR_COLOCALISATION = 50
-_LOG10_NOT_SIGNIFICANT = np.log10(0.05)
 
 
-@dataclass(frozen=True, eq=False)
-class Region:
-    """`whole` has every SNP that both files have there, and `pair` the instruments, if any."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Region(Result):
+    """Public: `estimates`, `verdict`, `findings`, `warnings`, `settings`, `to_dict` and `save`."""
 
-    target: Target
-    given: Settings
-    bounds: tuple[int, int]
-    build: str | None
-    whole: Analysis
-    pair: Analysis | None
-    # Between the exposure's effect alleles, for the SNPs of `pair`. None without a panel.
-    correlation: Floats | None
-    r2_with_top: Floats | None
-    coloc: Colocalisation
-    # Why colocalisation cannot be trusted, if so.
-    coloc_doubt: str
-    notes: tuple[str, ...]
+    KIND = "region"
+    snps: RegionSnps
+    provenance: Provenance
+    settings: Settings
+
+    @classmethod
+    def of(cls, inputs: Inputs, settings: Settings, progress: Progress = silent) -> Self:
+        snps = prepare_region(inputs, settings, progress)
+        provenance = provenance_of(inputs.files, inputs.maps, simulated=inputs.simulated)
+        return cls(snps, provenance, settings)
+
+    def __post_init__(self) -> None:
+        # Settings that do not suit these SNPs are refused here, and not while they are shown.
+        _ = self.whole, self.pair
+
+    @cached
+    def whole(self) -> Analysis:
+        """Every SNP that both files have there."""
+        unfiltered = replace(self.settings, exclude=(), steiger_filter=False)
+        return Analysis(self.snps.whole, self.provenance, unfiltered)
+
+    @cached
+    def pair(self) -> Analysis | None:
+        """The instruments. Without a panel, that is the strongest SNP that may be used."""
+        instruments = self.snps.instruments
+        if instruments is None or named(instruments.ids, self.settings.exclude).all():
+            return None
+        every = Analysis(instruments, self.provenance, for_region(self.settings, self.snps.bounds))
+        if self.snps.correlation is not None:
+            return every
+        strength = np.abs(instruments.numbers[0].beta / instruments.numbers[0].se)
+        top = np.where(every.is_used, strength, -1).argmax()
+        is_spare = (every.is_used | (strength < strength[top])) & (np.arange(len(strength)) != top)
+        is_spare &= ~named(instruments.ids, self.settings.exclude)
+        return replace(every, instruments=instruments.without(is_spare, "not_the_top_snp"))
+
+    @property
+    def place(self) -> str:
+        bounds = ", ".join(filter(None, (region_text(*self.snps.bounds), self.snps.build)))
+        gene = self.settings.gene.upper()
+        return f"the {gene} region ({bounds})" if gene else f"the region {bounds}"
 
     @cached
     def genes(self) -> list[Gene]:
-        return genes_of(self.build).within(*self.bounds) if self.build in BUILDS else []
+        build = self.snps.build
+        return genes_of(build).within(*self.snps.bounds) if build in BUILDS else []
 
     @cached
     def estimates(self) -> dict[str, Estimate]:
+        """The first is the main one."""
         if self.pair is None:
             return {}
-        effects = self.pair.effects
-        design = effects.x[:, None], effects.y, effects.sy, self.correlation
-        fit = regression.regress(*design)
+        effects, used, matrix = self.pair.effects, self.pair.is_used, self.snps.correlation
+        correlation = None if matrix is None else matrix[np.ix_(used, used)]
+        design = effects.x[:, None], effects.y, effects.sy, correlation
+        fit = regress(*design)
         if effects.n_snps == 1:
             return {"wald": fit.estimates[0]}
         found = {"ivw_correlated": replace(fit.estimates[0], details={"q": fit.q})}
         if effects.n_snps >= 3 and np.ptp(np.abs(effects.x)) > 1e-9 * np.abs(effects.x).max():
-            found["egger_correlated"] = regression.with_intercept(*design).estimates[1]
+            found["egger_correlated"] = with_intercept(*design).estimates[1]
         return found
+
+    def _prior_sd(self, at: int) -> float | None:
+        """Of a causal variant's effect on this trait. None if the trait's own SD is unknown."""
+        measure = self.whole.measures[at]
+        if measure.trait.ratio_kind:
+            return colocalisation.SD_OF_LOG_ODDS
+        sd = 1.0 if measure.trait.unit.upper() == "SD" else self.snps.trait_sds[at]
+        sd = sd or colocalisation.trait_sd(measure.se, measure.frequency, measure.n)
+        return colocalisation.SD_PER_TRAIT_SD * sd if sd else None
+
+    @cached
+    def coloc(self) -> Colocalisation:
+        first, second = (
+            colocalisation.log_bayes_factors(
+                measure.beta, measure.se, self._prior_sd(at) or colocalisation.SD_PER_TRAIT_SD
+            )
+            for at, measure in enumerate(self.whole.measures)
+        )
+        return Colocalisation(first, second)
 
     @cached
     def probabilities(self) -> list[float]:
+        """Of the hypotheses H0 to H4."""
         return self.coloc.probabilities()
 
-    @property
-    def runs_backwards(self) -> bool:
-        return bool(self.pair and self.pair.directions.runs_backwards)
-
     @cached
-    def warnings(self) -> tuple[str, ...]:
-        own = self.pair or self.whole
-        found = [self.coloc_doubt, *self.notes, *own.setting_warnings, *own.instruments.warnings]
-        if self.runs_backwards:
-            found.insert(0, BACKWARDS)
-        if self.pair and not self.coloc_doubt and self.probabilities[3] > 0.5:
-            found.insert(
-                0,
+    def coloc_doubts(self) -> list[Finding]:
+        """Why colocalisation cannot be trusted. It ignores signs, so mirrored alleles do not."""
+        found = [each for each in self.snps.findings if each.code.startswith("coloc_")]
+        found += (f for f in self.snps.whole.findings if f.severity == "unclear" and f.trait)
+        if self.whole.n_snps < _FEW_FOR_COLOCALISATION:
+            text = f"The files share only {count(self.whole.n_snps, 'SNP')} here, too few for"
+            found.append(Finding("coloc_few_snps", f"{text} colocalisation.", "doubt"))
+        return found
+
+    @property
+    def idle_settings(self) -> set[str]:
+        has_flanks = self.settings.gene or (
+            self.settings.region and is_given(self.settings.flank_kb)
+        )
+        return (self.pair.idle_settings if self.pair else set()) | (
+            set() if has_flanks else {"flank_kb"}
+        )
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.verdicts[0]
+
+    def _cautions(self) -> Iterator[Finding]:
+        pair, snps, settings = self.pair, self.snps, self.settings
+        if pair and not self.coloc_doubts and self.probabilities[3] > 0.5:
+            yield Finding(
+                "different_variants",
                 "The traits probably have different causal variants here, so the MR estimate may "
                 "only reflect LD between them.",
+                "doubt",
             )
-        return tuple(dict.fromkeys(filter(None, found)))
+        yield from between_traits(*(pair or self.whole).measures) if pair else ()
+        yield from (*self.coloc_doubts, *snps.findings)
+        if snps.instruments and not pair:
+            text = "Every instrument is excluded, so there is no MR estimate. Put one back."
+            yield Finding("no_instrument", text, "unclear", brief="there is no instrument")
+        if pair and "not_the_top_snp" in pair.dropped:
+            yield Finding(
+                "only_the_top_snp",
+                f"Only the strongest of {count(pair.dropped['not_the_top_snp'] + 1, 'SNP')} is "
+                "used. SNPs in one region are correlated, and only an LD panel can say how much. "
+                "Add one to use them together.",
+                remedy=("ld_panel",),
+            )
+        if is_given(settings.flank_kb) and not (settings.gene or settings.region):
+            text = "The flanks are not used, because no gene or region is named."
+            yield Finding("unused_flanks", text)
+        for at, measure in enumerate(self.whole.measures):
+            if self._prior_sd(at) is None:
+                yield Finding(
+                    "assumed_sd",
+                    f"Colocalisation takes the effects on {measure.trait.name} to be in standard "
+                    "deviations, for want of frequencies and a sample size. Give these, or the "
+                    "kind of trait, if not.",
+                )
+        yield from (pair or self.whole).input_findings()
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `bwmr region --json` prints."""
+    def _judgements(self) -> Iterator[Judgement]:
+        exposure, outcome, place = self.whole.exposure.name, self.whole.outcome.name, self.place
+        direction = next((fit.direction for fit in self.estimates.values()), 0)
+        against = list(self.cautions)
+        if direction and self.probabilities[4] < CONVINCING and not self.coloc_doubts:
+            text = "It is not clear that the traits share a causal variant, so LD could explain it."
+            against += (
+                [] if self.has("different_variants") else [Finding("not_shared", text, "doubt")]
+            )
+        side = "higher" if direction > 0 else "lower"
+        headlines: dict[Grade, str] = {
+            "firm": f"Raising {exposure} by way of {place} appears to {verb(direction)} {outcome}.",
+            "tentative": f"SNPs in {place} that raise {exposure} go with {side} {outcome}.",
+            "none": f"In {place}, there is no clear evidence that {exposure} affects {outcome}.",
+            "unclear": f"It is unclear what {place} says about {exposure} and {outcome}",
+        }
+        yield judged(direction, against, headlines, {})
+
+    def check_values(self) -> dict[str, tuple[float, float]]:
+        fits = {key: (fit.beta, fit.se) for key, fit in self.estimates.items()}
+        return fits | {"coloc": (self.probabilities[4], 1.0)}
+
+    def _answer(self) -> dict[str, Any]:
         coloc = {"n_snps": self.whole.n_snps, "pp": self.probabilities}
         return {
             "exposure": self.whole.exposure.name,
             "outcome": self.whole.outcome.name,
             "n_snps": self.pair.n_snps if self.pair else 0,
             "instruments": list(self.pair.ids) if self.pair else [],
+            "verdict": self.verdict.to_dict(),
             "estimates": {key: fit.as_numbers() for key, fit in self.estimates.items()},
             "coloc": coloc | {"top_snp": self.whole.ids[self.coloc.top]},
             "dropped": dict(self.pair.dropped) if self.pair else {},
-            "warnings": list(self.warnings),
         }
-
-
-def analyse_region(
-    exposure: Sumstats,
-    outcome: Sumstats,
-    target: Target,
-    settings: Settings,
-    maps: Maps,
-    progress: Progress = silent,
-    *,
-    simulated: bool = False,
-) -> Region:
-    first, second = (exposure, outcome)[:: -1 if settings.reverse else 1]
-    found = prepare_region(first, second, target.bounds(first), settings, maps, progress)
-    read = found.read[:: -1 if settings.reverse else 1]
-    provenance = provenance_of(
-        read[0], read[1], [exposure, outcome], maps, paired=False, simulated=simulated
-    )
-    whole = Analysis(found.whole, provenance, replace(settings, exclude=(), steiger_filter=False))
-    pair = Analysis(found.instruments, provenance, found.settings) if found.instruments else None
-    notes, factors = [*found.notes, *mix_up_warnings(exposure, outcome)], []
-    if target.flank_kb is not None and not (target.gene or target.region):
-        notes.append("The flanks are not used, because no gene or region is named.")
-    for rows, measure in zip(found.read, whole.measures, strict=True):
-        prior_sd = _prior_sd(rows.rows, measure, notes)
-        factors.append(colocalisation.log_bayes_factors(measure.beta, measure.se, prior_sd))
-    matrix = found.correlation
-    return Region(
-        target,
-        settings,
-        found.bounds,
-        first.build.name if first.build else None,
-        whole,
-        pair,
-        matrix[np.ix_(pair.is_used, pair.is_used)] if pair and matrix is not None else None,
-        found.r2_with_top,
-        Colocalisation(*factors),
-        _doubt(found.read, whole),
-        tuple(notes),
-    )
-
-
-def _prior_sd(rows: Rows, measure: Measure, notes: list[str]) -> float:
-    trait = measure.trait
-    if trait.ratio_kind:
-        return colocalisation.SD_OF_LOG_ODDS
-    if trait.unit.upper() == "SD":
-        return colocalisation.SD_PER_TRAIT_SD
-    rows = rows.where(rows.problem == 0)
-    frequency = first_known(rows.eaf, rows.maf)
-    sd = colocalisation.trait_sd(rows.se, frequency, rows.n)
-    sd = sd or colocalisation.trait_sd(measure.se, measure.frequency, measure.n)
-    if not sd:
-        notes.append(
-            f"Colocalisation takes the effects on {trait.name} to be in standard deviations, for "
-            "want of frequencies and a sample size. Give these, or the kind of trait, if not."
-        )
-    return colocalisation.SD_PER_TRAIT_SD * (sd or 1)
-
-
-def _doubt(read: Sequence[Collector], whole: Analysis) -> str:
-    """Mirrored alleles are none, since colocalisation ignores signs."""
-    for each in read:
-        name = each.file.name
-        if each.file.doubts:
-            return f"{name} may be misread, as another warning says, which spoils colocalisation."
-        if not (each.rows.log10_p > _LOG10_NOT_SIGNIFICANT).any():
-            return (
-                f"{name} seems to hold only significant SNPs here. Colocalisation needs all of the "
-                "region's SNPs, so do not rely on it: use the full summary statistics."
-            )
-    few = f"The files share only {count(whole.n_snps, 'SNP')} here, too few for colocalisation."
-    return few if whole.n_snps < _FEW_FOR_COLOCALISATION else ""

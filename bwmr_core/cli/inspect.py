@@ -11,7 +11,7 @@ from bwmr_core.cli.terminal import (
 )
 from bwmr_core.common.errors import check_range
 from bwmr_core.common.wording import examples
-from bwmr_core.sumstats.file import SIDES, Sumstats
+from bwmr_core.sumstats.file import FILE_SIDES, Sumstats
 from bwmr_core.sumstats.inspection import inspect
 from bwmr_core.sumstats.text.source import Source
 
@@ -19,7 +19,7 @@ from bwmr_core.sumstats.text.source import Source
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--rows", type=int, default=5, metavar="N", help="rows to show (5)")
-    parser.add_argument("--side", choices=SIDES, default="exposure", help="the file's role")
+    parser.add_argument("--side", choices=FILE_SIDES, default="exposure", help="the file's role")
     options.add_output(parser, folder=False)
     options.add_choices(parser)
 

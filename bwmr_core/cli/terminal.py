@@ -8,8 +8,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-import pyarrow as pa
-
 from bwmr_core.common.errors import ChoiceNeeded, InputError
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import one_line
@@ -32,16 +30,22 @@ def comma_list(text: str) -> list[str]:
         raise ValueError(text) from error
 
 
-def how_to_answer(error: ChoiceNeeded) -> InputError:
-    question = error.question
-    if question.field == "part":
-        return InputError(f"{error} Add it to the path, as in …/{question.options[0]}.")
-    flag = f"--{error.side}-{question.field}" + (f" {question.role}=NAME" if question.role else "")
-    both = (
-        " If two of them are your exposure and your outcome, give this file alone, with "
-        "--exposure-study and --outcome-study."
-    )
-    return InputError(f"{error} Name it with {flag}.{both * (question.noun == 'set of results')}")
+def explained(error: InputError, kind: str) -> str:
+    """With the flags that help."""
+    from bwmr_core.settings import with_flags
+
+    question = error.question if isinstance(error, ChoiceNeeded) else None
+    if question and question.field == "part":
+        return f"{error} Add it to the path, as in …/{question.options[0]}."
+    text = with_flags(str(error), error, kind)
+    if question and question.role:
+        text += f" The role is {question.role}."
+    if question and question.noun == "set of results" and kind == "pair":
+        text += (
+            " If two of them are your exposure and your outcome, give this file alone, with "
+            "--exposure-study and --outcome-study."
+        )
+    return text
 
 
 def print_json(result: dict[str, Any]) -> None:
@@ -58,9 +62,7 @@ def print_table(table: Sequence[Mapping[str, object]]) -> None:
         cells: list[list[Any]] = [list(table[0]), *(list(row.values()) for row in table)]
         rows = [[one_line("" if cell is None else str(cell)) for cell in row] for row in cells]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        print()
         print_lines("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        print()
 
 
 @contextmanager
@@ -90,6 +92,8 @@ def keep_arrow_from_loading_pandas() -> None:
     """Arrow loads pandas to ask whether a value comes from it, which takes longer than a small
     analysis does. It asks only once, so let that be while pandas seems absent.
     """
+    import pyarrow as pa
+
     sys.meta_path.insert(0, _NoPandas)
     try:
         pa.array([0])

@@ -6,7 +6,14 @@ from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or value, the cause and the remedy."""
+    """Bad input. The message names the file or value, the cause and the remedy.
+
+    Like a finding, it names no flag: `remedy` has the settings that help, and `trait` whose.
+    """
+
+    def __init__(self, message: str = "", remedy: tuple[str, ...] = (), trait: str = "") -> None:
+        super().__init__(message)
+        self.remedy, self.trait = remedy, trait
 
 
 class CannotFit(InputError):
@@ -35,8 +42,7 @@ class Question:
 class ChoiceNeeded(InputError):
     """A file holds several traits, studies or sheets, and none was chosen."""
 
-    def __init__(self, file_name: str, side: str, question: Question, reason: str = "") -> None:
-        self.side = side
+    def __init__(self, file_name: str, role: str, question: Question, reason: str = "") -> None:
         self.question = question
         shown = ", ".join(f"'{option}'" for option in question.options[:8])
         more = ", …" if len(question.options) > 8 else ""
@@ -45,7 +51,8 @@ class ChoiceNeeded(InputError):
             if question.chosen is None
             else f"has no single {question.noun} called '{question.chosen}'"
         )
-        super().__init__(f"{file_name} {problem}. Choose one {question.noun}: {shown}{more}.")
+        message = f"{file_name} {problem}. Choose one {question.noun}: {shown}{more}."
+        super().__init__(message, (question.field,), role)
 
 
 def check_range(name: str, value: float, low: float, high: float, *, whole: bool = False) -> None:

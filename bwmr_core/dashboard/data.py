@@ -4,24 +4,19 @@ from functools import partial
 
 import streamlit as st
 
-from bwmr_core.analyses import saving
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.wording import count
 from bwmr_core.dashboard import navigation
 from bwmr_core.dashboard.session.state import session
-from bwmr_core.dashboard.session.workspace import SIDES, Workspace
+from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets import uploads
 from bwmr_core.dashboard.widgets.analysis_gate import analysis_of, unusual_settings
 from bwmr_core.dashboard.widgets.controls import download, folded, guarded, side_by_side, text_table
-from bwmr_core.dashboard.widgets.file_card import (
-    file_card,
-    offer_swaps,
-    questions,
-    show_file_warnings,
-)
+from bwmr_core.dashboard.widgets.file_card import file_card, questions, show_findings
 from bwmr_core.dashboard.widgets.markdown import plain
-from bwmr_core.dashboard.widgets.settings import SettingWidgets
+from bwmr_core.dashboard.widgets.settings import setting_control, settings_section, trait_controls
+from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.inspection import may_hold_both_traits
 from bwmr_core.sumstats.text.source import Source
@@ -30,7 +25,7 @@ from bwmr_core.views import sentences, text_tables
 
 def _take(side: str | None, source: Source) -> None:
     state = session()
-    if side is None or saving.is_saved_analysis(source):
+    if side is None:
         state.own.put_one_file(source)
         state.guest = None
     else:
@@ -55,29 +50,27 @@ def file_boxes(workspace: Workspace) -> None:
 def status(workspace: Workspace) -> Analysis | None:
     """Questions, errors and warnings, or the way on to the results."""
     files = [slot.file for slot in workspace.slots.values()]
-    problems = [str(file) for file in files if isinstance(file, InputError)]
+    problems = [file for file in files if isinstance(file, InputError)]
     analysis = None
     if workspace.is_complete and not problems:
         try:
             analysis = analysis_of(workspace)
         except InputError as error:
-            problems.append(str(error))
+            problems.append(error)
     elif files and not problems:
         lacking = " and the ".join(side for side in SIDES if side not in workspace.slots)
         st.info(f"Now add the {lacking} file.")
         _offer_as_paired_table(workspace)
-    for problem in dict.fromkeys(problems):
+    for problem in dict.fromkeys(map(str, problems)):
         st.error(plain(problem))
-    if any(".over.chain" in problem for problem in problems):
+    if any("chain" in problem.remedy for problem in problems) or (problems and workspace.chain):
         uploads.chain_box("needed chain file", workspace)
     questions(workspace)
     if analysis:
         _ready(analysis)
     unusual_settings(workspace)
-    of_files = (warning for f in files if isinstance(f, Sumstats) for warning in f.warnings)
-    show_file_warnings(workspace, analysis.instruments.warnings if analysis else of_files, "data")
-    if analysis and analysis.instruments.mirrored:
-        offer_swaps(workspace, "data")
+    of_files = (found for file in files if isinstance(file, Sumstats) for found in file.findings)
+    show_findings(workspace, analysis.instruments.findings if analysis else of_files, "data")
     return analysis
 
 
@@ -85,7 +78,7 @@ def _ready(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         dropped = sum(analysis.dropped.values())
         counts = f"{count(analysis.n_snps, 'SNP')} to analyse, {dropped:,} dropped."
-        if analysis.instruments.in_doubt:
+        if any(finding.severity == "unclear" for finding in analysis.instruments.findings):
             st.info(f"{counts} A file may be misread: check the warnings below first.")
         else:
             st.success(f"Ready: {counts}")
@@ -105,13 +98,12 @@ def _offer_as_paired_table(workspace: Workspace) -> None:
 
 def files(workspace: Workspace, analysis: Analysis | None) -> None:
     st.header("Were the files read correctly?", anchor=False)
-    widgets = SettingWidgets(workspace.serial, workspace.settings, workspace.change)
     for column, shown in zip(side_by_side("files"), SIDES, strict=True):
         side = workspace.given_as(shown)
         with column:
             if side in workspace.slots or workspace.reopened:
-                read_name = getattr(analysis.provenance, side).name if analysis else ""
-                widgets.trait(side, shown, read_name)
+                read = analysis.instruments.traits[SIDES.index(shown)].name if analysis else ""
+                trait_controls(workspace, side, read)
             if side in workspace.slots:
                 file_card(workspace, side)
 
@@ -128,15 +120,14 @@ def instruments(workspace: Workspace, analysis: Analysis | None) -> None:
             "A saved analysis holds only its instruments. To choose others, load the GWAS files."
         )
         return
-    widgets = SettingWidgets(workspace.serial, workspace.settings, workspace.change)
     with folded("Change how SNPs are chosen", "choosing", needed=analysis is None):
-        widgets.instruments(has_panel=workspace.panel is not None)
+        settings_section(workspace, "snps")
     with st.expander("Add an LD panel, a chain file or a selection study", key="extras"):
         panel, selection = side_by_side("extras")
         with panel:
             uploads.panel_box("LD panel", workspace)
             if workspace.panel:
-                widgets.proxies()
+                setting_control(workspace, "proxies")
             uploads.chain_box("chain file", workspace)
         with selection:
             _selection_study(workspace)
@@ -159,7 +150,7 @@ def _flow(analysis: Analysis) -> None:
     from bwmr_core.dashboard.widgets.charts import chart
     from bwmr_core.views import tables
     from bwmr_core.views.figures import checks
-    from bwmr_core.views.table_files import csv_bytes
+    from bwmr_core.views.tables import csv_bytes
 
     table, plot = st.columns([3, 1], gap="medium")
     with table:

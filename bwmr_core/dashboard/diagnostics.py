@@ -12,7 +12,7 @@ from bwmr_core.diagnostics.statistics import refusal
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views import tables, text_tables
 from bwmr_core.views.figures.gallery import gallery, refitted_methods
-from bwmr_core.views.table_files import csv_bytes
+from bwmr_core.views.tables import csv_bytes
 
 _BADGES = {
     True: ":orange-badge[:material/warning: Take care]",

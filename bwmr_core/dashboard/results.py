@@ -8,7 +8,6 @@ from bwmr_core.analyses.pair import Analysis
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets import snp_selection
-from bwmr_core.dashboard.widgets.analysis_gate import settings_in_words
 from bwmr_core.dashboard.widgets.controls import (
     bound,
     download,
@@ -17,13 +16,14 @@ from bwmr_core.dashboard.widgets.controls import (
     side_by_side,
     text_table,
 )
-from bwmr_core.dashboard.widgets.file_card import offer_swaps, show_file_warnings
+from bwmr_core.dashboard.widgets.file_card import show_findings
 from bwmr_core.dashboard.widgets.markdown import plain, prose
-from bwmr_core.dashboard.widgets.settings import SettingWidgets
+from bwmr_core.dashboard.widgets.settings import further_controls, trait_control
 from bwmr_core.methods.registry import METHODS, ON_REQUEST
 from bwmr_core.views import sentences, tables, text_tables
 from bwmr_core.views.figures.gallery import Exhibit, gallery
-from bwmr_core.views.table_files import csv_bytes
+from bwmr_core.views.summaries.summary import own_reasons
+from bwmr_core.views.tables import csv_bytes
 from bwmr_core.views.text_tables import forest_table
 
 _TERMS = (
@@ -65,22 +65,16 @@ def first_view(workspace: Workspace, analysis: Analysis, scatter: Exhibit) -> No
         snp_selection.weights_control(workspace, analysis)
     with words:
         # What could reverse the result comes before the numbers.
-        is_urgent = analysis.instruments.in_doubt
         urgent = st.container()
         if analysis.lead:
             st.html(forest_table(analysis, analysis.main_methods))
-        reasons = [*analysis.verdict.reasons, sentences.outliers_text(analysis)]
+        reasons = [*own_reasons(analysis, analysis.verdict), sentences.outliers_text(analysis)]
         st.markdown(prose(" ".join(reasons)))
         _kind_of_outcome(workspace, analysis)
-        usual = st.container()
-        show_file_warnings(
-            workspace, analysis.warnings, "results", urgent, urgent if is_urgent else usual
-        )
-        if analysis.instruments.mirrored:
-            with urgent:
-                offer_swaps(workspace, "results")
-        said = "; ".join(settings_in_words(workspace))
-        st.caption(plain(f"Your settings: {said}. " * bool(said) + sentences.proviso(analysis)))
+        show_findings(workspace, analysis.cautions, "results", urgent)
+        said = "; ".join(workspace.unusual_settings())
+        proviso = sentences.proviso(analysis)
+        st.caption(plain(f"Your settings: {said}. {proviso}" if said else proviso))
 
 
 def _kind_of_outcome(workspace: Workspace, analysis: Analysis) -> None:
@@ -88,9 +82,9 @@ def _kind_of_outcome(workspace: Workspace, analysis: Analysis) -> None:
     side = workspace.given_as("outcome")
     is_told = getattr(workspace.settings, f"{side}_scale") != "auto"
     if is_told or (analysis.outcome.scale == "linear" and not analysis.provenance.simulated):
-        widgets = SettingWidgets(workspace.serial, workspace.settings, workspace.change)
-        widgets.scale(side, "What kind of trait is the outcome? A disease gets odds ratios.")
-        widgets.counts(side)
+        label = "What kind of trait is the outcome? A disease gets odds ratios."
+        trait_control(workspace, side, "scale", label=label)
+        further_controls(workspace, side)
 
 
 def other_plots(workspace: Workspace, analysis: Analysis, drawn: dict[str, Exhibit]) -> None:
@@ -118,7 +112,9 @@ def methods(workspace: Workspace, analysis: Analysis) -> None:
             type="tertiary",
         )
     shown = shown_methods(analysis)
-    leading = sum(analysis.estimate(key) is not None for key in analysis.main_methods) * every
+    leading = (
+        sum(analysis.estimate(key) is not None for key in analysis.main_methods) if every else 0
+    )
     text_table(text_tables.estimates_for_reading(analysis, shown), bold_rows=leading)
     for sentence in text_tables.skipped_sentences(analysis, shown):
         st.caption(plain(sentence))

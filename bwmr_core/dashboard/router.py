@@ -24,7 +24,11 @@ from bwmr_core.dashboard.widgets.uploads import receive_uploads  # noqa: E402
 
 arrival.arrive()
 receive_uploads()
-session().gene.follow(session().real_pair)
+session().region.follow(session().real_pair)
+if wanted := session().next_page:
+    session().next_page = ""
+    if wanted != (page.url_path or "data"):
+        navigation.go_to(wanted)
 if session().bytes_held():
     arrival.show_token()
 if page.title != "Data" or session().workspace.slots:

@@ -2,26 +2,24 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
+from bwmr_core.analyses.screen.plan import make_plan
 from bwmr_core.analyses.screen.run import run_screen
 from bwmr_core.common.errors import InputError
 from bwmr_core.dashboard.session import arrival, data_folder
-from bwmr_core.dashboard.session.screening import GROUPS, Screening, ScreenRun
+from bwmr_core.dashboard.session.screening import GROUPS, Screening
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.dashboard.widgets import file_card, uploads
 from bwmr_core.dashboard.widgets.controls import bound, progress_bar, show_warnings
 from bwmr_core.dashboard.widgets.markdown import plain
-from bwmr_core.dashboard.widgets.settings import SettingWidgets
+from bwmr_core.dashboard.widgets.settings import setting_control, settings_section
 from bwmr_core.genome.panel import Maps
-from bwmr_core.methods.registry import METHODS, MULTI_SNP_METHODS
-from bwmr_core.settings import NAME_LENGTH
+from bwmr_core.methods.registry import METHODS, MULTI_SNP_METHODS, QUICK_METHODS
+from bwmr_core.settings import NAME_LENGTH, SIDES
 from bwmr_core.simulation.examples import screen_example
 from bwmr_core.sumstats.text.source import Source
-
-_RUNS_KEPT = 4
 
 
 def _file_list(screening: Screening, group: str, label: str, help_text: str) -> None:
@@ -44,12 +42,9 @@ def _file_list(screening: Screening, group: str, label: str, help_text: str) -> 
 
 
 def inputs(screening: Screening) -> None:
-    def change(**settings: Any) -> None:
-        screening.settings = replace(screening.settings, **settings)
-
     long_table = (
         "One GWAS per file, or a long table with a column that names each row's trait. Put a "
-        "paired table in both boxes."
+        "paired table in both boxes. A saved screen opens from either."
     )
     for column, group in zip(st.columns(2, gap="medium"), ("exposures", "outcomes"), strict=True):
         with column:
@@ -64,13 +59,11 @@ def inputs(screening: Screening) -> None:
             "others. Pairs that pass the false discovery rate get a verdict whatever you choose.",
             **bound(
                 "screen-methods",
-                list(screening.settings.methods or ()),
-                lambda keys: change(methods=keys),
+                list(screening.settings.methods or QUICK_METHODS),
+                lambda keys: screening.change(methods=keys),
             ),
         )
-        SettingWidgets("screen", screening.settings, change).instruments(
-            has_panel=screening.panel is not None
-        )
+        settings_section(screening, "snps")
         panel, selection = st.columns(2, gap="medium")
         with panel:
             uploads.panel_box("screen's LD panel", screening)
@@ -81,28 +74,19 @@ def inputs(screening: Screening) -> None:
 
 
 def run_controls(screening: Screening) -> None:
-    files = {group: list(sources.values()) for group, sources in screening.uploads.items()}
+    files = {side: list(screening.uploads[group].values()) for group, side in GROUPS.items()}
     with st.container(horizontal=True, vertical_alignment="center"):
-        ready = bool(files["exposures"] and files["outcomes"])
+        ready = bool(files["exposure"] and files["outcome"])
         own = st.button("Run the screen", type="primary", disabled=not ready)
         example = st.button("Try a simulated example")
-        st.checkbox(
-            "Test both directions",
-            help="Also test each outcome as a cause of each exposure.",
-            **bound(
-                "screen-both",
-                screening.both_directions,
-                partial(setattr, screening, "both_directions"),
-            ),
-        )
+        setting_control(screening, "both_directions")
     place = st.empty()
     if st.session_state.get("cancel-screen"):
         place.info("The screen was cancelled. Your files are still loaded.")
     if not (own or example):
         return
     if example:
-        exposures, outcomes = screen_example()
-        files = {"exposures": exposures, "outcomes": outcomes, "selections": []}
+        files = dict(zip(SIDES, screen_example(), strict=True))
     try:
         with place.container():
             # Any click reruns the page, which stops the work at its next progress update.
@@ -120,25 +104,13 @@ def _run(screening: Screening, files: dict[str, list[Source]], *, simulated: boo
     settings = (
         replace(screening.settings, instruments="select") if simulated else screening.settings
     )
+    choices = {key: said for key, said in screening.choices.items() if key[0] in given}
+    names = {source: name for source, name in screening.names.items() if source in given}
+    plan = make_plan(files, settings, choices, names)
     with progress_bar(is_heavy=not simulated) as progress:
-        screen = run_screen(
-            files["exposures"],
-            files["outcomes"],
-            settings,
-            both_directions=screening.both_directions,
-            selections=files["selections"],
-            panel=used.panel,
-            chain=used.chain,
-            choices={key: said for key, said in screening.choices.items() if key[0] in given},
-            names={source: name for source, name in screening.names.items() if source in given},
-            progress=progress,
-        )
-    number = screening.runs[-1].number + 1 if screening.runs else 1
-    kind = " (simulated)" if simulated else " (with a selection study)" * bool(files["selections"])
-    inputs = None if simulated else screening.inputs()
-    run = ScreenRun(number, screen, used, inputs, f"Screen {number}{kind}")
-    screening.runs = [*screening.runs, run][-_RUNS_KEPT:]
-    screening.showing["run"] = run.label
+        screen = run_screen(plan, settings, used, progress, simulated=simulated)
+    note = "(with a selection study)" if files.get("selection") else ""
+    screening.add_run(screen, "(simulated)" if simulated else note, plan)
     arrival.show_token()
 
 
@@ -169,7 +141,7 @@ def file_cards(screening: Screening) -> None:
         )
 
         slot = Slot(source, side, screening.choices.get(key))
-        file, choose = slot.file, partial(screening.choose, slot, side)
+        file, choose = slot.file, partial(screening.correct, slot, side)
         if isinstance(file, InputError):
             st.error(plain(str(file)))
             return

@@ -1,28 +1,27 @@
 """The views of a finished screen."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from bwmr_core.analyses.screen.results import LEVEL, compare
+from bwmr_core.analyses.screen.results import LEVEL, pair_settings, paired_estimates
 from bwmr_core.common.wording import count, shorten
 from bwmr_core.dashboard import navigation
 from bwmr_core.dashboard.session.screening import Screening, ScreenRun
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
+from bwmr_core.dashboard.widgets import take_away
 from bwmr_core.dashboard.widgets.charts import chart
-from bwmr_core.dashboard.widgets.controls import bound, download, show_warnings, text_table
-from bwmr_core.dashboard.widgets.markdown import plain
+from bwmr_core.dashboard.widgets.controls import bound, show_warnings, text_table
 from bwmr_core.methods.registry import METHODS
-from bwmr_core.settings import NAME_LENGTH
-from bwmr_core.views import screen_tables
+from bwmr_core.settings import NAME_LENGTH, SIDES
 from bwmr_core.views.figures import screen as figures
 from bwmr_core.views.figures.checks import p_value_qq
+from bwmr_core.views.summaries.screen import MARKS, ScreenSummary, discoveries, graded_text
 
 _MOST_WARNINGS = 5
 _MOST_REASONS = 50
@@ -43,43 +42,56 @@ _NUMBERS = {
 def open_pair(run: ScreenRun, position: int) -> None:
     state = session()
     key = run.number, position
-    state.guest = state.screening.opened.get(key) or _workspace(run, position)
-    state.screening.opened = {key: state.guest}
+    work = state.screening.opened.get(key) or _workspace(run, position)
+    if work is None:
+        state.problems[""] = (
+            "A saved screen keeps the SNPs of graded pairs only. To open this pair, add its two "
+            "files on the Data page."
+        )
+        return
+    state.guest, state.screening.opened = work, {key: work}
     navigation.go_to("results")
 
 
-def _workspace(run: ScreenRun, position: int) -> Workspace:
-    pair = run.screen.pairs[position]
-    traits = {"exposure": pair.exposure, "outcome": pair.outcome}
-    slots = {side: Slot(t.source, side, t.choices) for side, t in traits.items()}
-    if pair.exposure.selection:
-        slots["selection"] = Slot(
-            pair.exposure.selection, "selection", pair.exposure.selection_choices
-        )
-    exposure, outcome = (shorten(trait.name, NAME_LENGTH) for trait in traits.values())
-    settings = replace(pair.settings, methods=None, exposure_name=exposure, outcome_name=outcome)
+def _workspace(run: ScreenRun, position: int) -> Workspace | None:
+    screen, pair = run.screen, run.screen.pairs[position]
     origin = f"One pair from {run.label}. Its p-value is not corrected for the other pairs."
-    return Workspace(slots, settings, *run.maps, origin, "screen", run.simulated)
+    work = Workspace(origin=origin, home="screen", simulated=screen.provenance.simulated)
+    if run.plan:
+        for side, trait in zip(SIDES, (pair.exposure, pair.outcome), strict=True):
+            work.slots[side] = Slot(run.plan.given[trait.file][0], side, trait.choices)
+        if pair.exposure.selection is not None:
+            study = run.plan.given[pair.exposure.selection][0]
+            work.slots["selection"] = Slot(study, "selection", run.plan.choices(study, "selection"))
+        work.panel, work.chain = run.maps
+    elif saved := screen.analysis(position):
+        work.show_saved(saved)
+    else:
+        return None
+    exposure, outcome = (shorten(t.name, NAME_LENGTH) for t in (pair.exposure, pair.outcome))
+    work.settings = pair_settings(screen.settings, pair.is_reverse)
+    work.change(methods=None, exposure_name=exposure, outcome_name=outcome)
+    return work
 
 
 def overview(run: ScreenRun) -> None:
     screen = run.screen
     failed = sum(pair.reason is not None for pair in screen.pairs)
     st.header(f"{run.label}: {count(len(screen.pairs), 'pair')}")
-    if run.simulated:
+    if screen.provenance.simulated:
         st.caption(
             "Exposure 1 truly raises outcome 1 and lowers outcome 2, and so on down the diagonal. "
             "A screen can miss a true effect, and mark a false one."
         )
-    st.write(screen_tables.graded_text(screen))
-    notes = list(screen.warnings[:_MOST_WARNINGS])
-    if len(screen.warnings) > _MOST_WARNINGS:
-        notes.append(f"The Table tab has all {len(screen.warnings):,} warnings about files.")
+    st.write(graded_text(screen))
+    notes = [finding.text for finding in screen.cautions[:_MOST_WARNINGS]]
+    if len(screen.cautions) > _MOST_WARNINGS:
+        notes.append(f"The Take it away tab has all {len(screen.cautions):,} warnings about files.")
     if failed:
         notes.append(
             f"{count(failed, 'pair')} could not be analysed. The Not analysed tab says why."
         )
-    if warned := sum(bool(pair.warnings) for pair in screen.pairs):
+    if warned := sum(bool(pair.cautions) for pair in screen.pairs):
         notes.append(f"There are warnings on {count(warned, 'pair')}. The Table tab lists them.")
     show_warnings(notes)
 
@@ -93,13 +105,7 @@ def heatmap(run: ScreenRun, rows: pd.DataFrame) -> None:
         on_pick=lambda positions: open_pair(run, positions[0]),
         lasso=False,
     )
-    st.caption(
-        "Black triangles pass the strict Bonferroni correction; white ones pass only a 5% false "
-        "discovery rate (FDR). A ring marks a firm verdict, which holds when pleiotropy is allowed "
-        "for. A cross marks a pair with a warning, and a blank cell has no estimate and does not "
-        "count as a test. "
-        "Click a cell to open its pair and see why."
-    )
+    st.caption(f"{MARKS} Click a cell to open its pair and see why.")
 
 
 def significant(run: ScreenRun, rows: pd.DataFrame) -> None:
@@ -113,7 +119,7 @@ def significant(run: ScreenRun, rows: pd.DataFrame) -> None:
 
 
 def by_method(run: ScreenRun, rows: pd.DataFrame) -> None:
-    text_table(screen_tables.discoveries(run.screen))
+    text_table(discoveries(run.screen))
     groups = run.screen.table.groupby("method", sort=False)["log10_p"]
     chart(
         p_value_qq({key: values.to_numpy() for key, values in groups}), "qq", "QQ plot of p-values"
@@ -142,13 +148,15 @@ def table(run: ScreenRun, rows: pd.DataFrame) -> None:
         hide_index=True,
         alt="Each pair's estimate",
     )
-    with st.container(horizontal=True):
-        for name, build in screen_tables.SCREEN_FILES.items():
-            download(plain(name), name, partial(build, run.screen))
+
+
+def files(run: ScreenRun, rows: pd.DataFrame) -> None:
+    take_away.files(ScreenSummary(run.screen))
+    take_away.methods_and_command(ScreenSummary(run.screen))
 
 
 def not_analysed(run: ScreenRun, rows: pd.DataFrame) -> None:
-    reasons = screen_tables.not_analysed(run.screen)
+    reasons = ScreenSummary(run.screen).table("not_analysed")
     if reasons.empty:
         st.write("Every method gave an estimate for every pair.")
     else:
@@ -161,9 +169,7 @@ def not_analysed(run: ScreenRun, rows: pd.DataFrame) -> None:
             shown = reasons.drop(columns="n_snps").head(_MOST_REASONS)
             text_table(shown.rename(columns=titles).to_dict("records"))
         if len(reasons) > _MOST_REASONS:
-            st.caption(
-                f"These are {_MOST_REASONS} of {len(reasons):,}. The Table tab has a file of all."
-            )
+            st.caption(f"These are {_MOST_REASONS} of {len(reasons):,}. not_analysed.csv has all.")
 
 
 def comparison(run: ScreenRun, rows: pd.DataFrame) -> None:
@@ -185,7 +191,7 @@ def comparison(run: ScreenRun, rows: pd.DataFrame) -> None:
         sets.append(
             (chosen, label if name == _ALL else name if len(runs) == 1 else f"{name}, {label}")
         )
-    both = compare(sets[0][0], sets[1][0])
+    both = paired_estimates(sets[0][0], sets[1][0])
     if both.empty:
         st.write("These two sets have no pair in common with this method.")
         return
@@ -200,6 +206,7 @@ VIEWS = {
     "Table": table,
     "Compare": comparison,
     "Not analysed": not_analysed,
+    "Take it away": files,
 }
 
 
@@ -215,7 +222,7 @@ def results(screening: Screening) -> None:
     if len(runs) > 1:
         run = runs[st.radio("Show", runs, horizontal=True, **kept("run", list(runs), run.label))]
     with st.container():
-        if not run.simulated and run.inputs != screening.inputs():
+        if run.inputs and run.inputs != screening.inputs():
             st.warning(
                 f"{run.label} was run on other files or settings than those above. Run the screen "
                 "again to bring it up to date.",

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from bwmr_core.common.errors import CannotFit
 from bwmr_core.common.wording import count, number, p_value
 from bwmr_core.diagnostics import statistics
 from bwmr_core.diagnostics.direction import DEFAULT_PREVALENCE, Directions, has_liability
+from bwmr_core.diagnostics.evidence import Fit
 from bwmr_core.instruments.measures import Measure
 from bwmr_core.methods import presso
 from bwmr_core.methods.effects import Effects
@@ -36,65 +37,37 @@ class Reading:
 
 
 # A test's result in figures, its meaning in words, whether it is a concern, and its numbers.
-_Finding = tuple[str, str, bool, Mapping[str, float]]
+_Answer = tuple[str, str, bool, Mapping[str, float]]
 
 
 def quick_readings(
-    effects: Effects, exposure: Measure, outcome: Measure, fit: Callable[[str], Outcome]
+    effects: Effects, exposure: Measure, outcome: Measure, fit: Fit
 ) -> list[Reading]:
+    ask, mixture = _reading, METHODS[MIXTURE].label
+    after_push = "Do the SNPs agree once such a push is allowed for?"
+    other_way = "Could the effect run the other way?"
     return [
-        _reading(key, question, test, finding)
-        for key, question, test, finding in (
-            (
-                "strength",
-                "Are the SNPs strong enough?",
-                "F statistics",
-                partial(_strength, effects),
-            ),
-            (
-                "cochran_q",
-                "Do the SNPs agree with each other?",
-                "Cochran's Q",
-                partial(_cochran, fit),
-            ),
-            (
-                "pleiotropy",
-                "What kind of outliers are there?",
-                METHODS[MIXTURE].label,
-                partial(_kinds, fit),
-            ),
-            (
-                "egger_intercept",
-                "Does pleiotropy push one way?",
-                "MR-Egger intercept",
-                partial(_intercept, fit),
-            ),
-            (
-                "rucker_q",
-                "Do the SNPs agree once such a push is allowed for?",
-                "Rücker's Q′",
-                partial(_rucker, fit),
-            ),
-            ("i2_gx", "Can MR-Egger be relied on here?", "I²GX", partial(_dilution, effects)),
-            (
-                "steiger",
-                "Could the effect run the other way?",
-                "Steiger test",
-                partial(_direction, exposure, outcome),
-            ),
-        )
+        ask("strength", "Are the SNPs strong enough?", "F statistics", _strength, effects),
+        ask("cochran_q", "Do the SNPs agree with each other?", "Cochran's Q", _cochran, fit),
+        ask("pleiotropy", "What kind of outliers are there?", mixture, _kinds, fit),
+        ask("egger_intercept", "Does pleiotropy push one way?", "MR-Egger intercept", _push, fit),
+        ask("rucker_q", after_push, "Rücker's Q′", _rucker, fit),
+        ask("i2_gx", "Can MR-Egger be relied on here?", "I²GX", _dilution, effects),
+        ask("steiger", other_way, "Steiger test", _direction, exposure, outcome),
     ]
 
 
-def presso_reading(effects: Effects, seed: int, fit: Callable[[str], Outcome]) -> Reading:
-    finding = partial(_outliers, effects, seed, fit)
-    return _reading("presso", "Do some SNPs stand out?", "MR-PRESSO global test", finding)
+def presso_reading(effects: Effects, seed: int, fit: Fit) -> Reading:
+    test = "MR-PRESSO global test"
+    return _reading("presso", "Do some SNPs stand out?", test, _outliers, effects, seed, fit)
 
 
-def _reading(key: str, question: str, test: str, finding: Callable[[], _Finding]) -> Reading:
+def _reading(
+    key: str, question: str, test: str, answer: Callable[..., _Answer], *about: Any
+) -> Reading:
     try:
         with np.errstate(all="ignore"):
-            result, meaning, concern, numbers = finding()
+            result, meaning, concern, numbers = answer(*about)
         if not all(map(math.isfinite, numbers.values())):
             raise CannotFit("has no finite answer for these SNPs")
     except CannotFit as reason:
@@ -108,7 +81,7 @@ def _needed(outcome: Outcome) -> Estimate:
     return outcome
 
 
-def _strength(effects: Effects) -> _Finding:
+def _strength(effects: Effects) -> _Answer:
     f = statistics.f_statistics(effects)
     mean, weak = float(f.mean()), int((f < statistics.WEAK_F).sum())
     if mean < statistics.WEAK_F:
@@ -125,13 +98,13 @@ def _strength(effects: Effects) -> _Finding:
     return result, meaning, mean < statistics.WEAK_F, numbers
 
 
-def _heterogeneity(test: statistics.Heterogeneity, yes: str, no: str) -> _Finding:
+def _heterogeneity(test: statistics.Heterogeneity, yes: str, no: str) -> _Answer:
     result = f"{test.q:,.1f} on {test.df:,} df, p = {p_value(test.log10_p)}, I² = {test.i2:.0%}"
     concern = test.log10_p < _SIGNIFICANT
     return result, yes if concern else no, concern, test._asdict() | {"p": 10**test.log10_p}
 
 
-def _cochran(fit: Callable[[str], Outcome]) -> _Finding:
+def _cochran(fit: Fit) -> _Answer:
     return _heterogeneity(
         statistics.heterogeneity(_needed(fit("ivw")), 1),
         "They disagree more than chance allows, so some probably reach the outcome by another "
@@ -140,7 +113,7 @@ def _cochran(fit: Callable[[str], Outcome]) -> _Finding:
     )
 
 
-def _kinds(fit: Callable[[str], Outcome]) -> _Finding:
+def _kinds(fit: Fit) -> _Answer:
     mixture = _needed(fit(MIXTURE))
     assert isinstance(mixture, MixtureFit)
     kinds = mixture.kinds
@@ -159,7 +132,7 @@ def _kinds(fit: Callable[[str], Outcome]) -> _Finding:
     return result, meaning, kinds["one_sided"] >= 0.6, kinds
 
 
-def _rucker(fit: Callable[[str], Outcome]) -> _Finding:
+def _rucker(fit: Fit) -> _Answer:
     return _heterogeneity(
         statistics.heterogeneity(_needed(fit("egger")), 2),
         "They still disagree, so one common push does not explain the scatter.",
@@ -167,7 +140,7 @@ def _rucker(fit: Callable[[str], Outcome]) -> _Finding:
     )
 
 
-def _intercept(fit: Callable[[str], Outcome]) -> _Finding:
+def _push(fit: Fit) -> _Answer:
     test = statistics.egger_intercept(_needed(fit("egger")))
     concern = test.log10_p < _SIGNIFICANT
     meaning = (
@@ -180,7 +153,7 @@ def _intercept(fit: Callable[[str], Outcome]) -> _Finding:
     return result, meaning, concern, test._asdict() | {"p": 10**test.log10_p}
 
 
-def _dilution(effects: Effects) -> _Finding:
+def _dilution(effects: Effects) -> _Answer:
     if effects.n_snps < 3:
         raise CannotFit("needs at least 3 SNPs")
     i2 = statistics.i2_gx(effects)
@@ -193,7 +166,7 @@ def _dilution(effects: Effects) -> _Finding:
     return f"{i2:.1%}", meaning, i2 < 0.9, {"i2_gx": i2}
 
 
-def _direction(exposure: Measure, outcome: Measure) -> _Finding:
+def _direction(exposure: Measure, outcome: Measure) -> _Answer:
     test = Directions.of(exposure, outcome).test()
     if test.log10_p >= _SIGNIFICANT:
         meaning = "The SNPs explain about as much of both traits, so the direction is unclear."
@@ -217,7 +190,7 @@ def _direction(exposure: Measure, outcome: Measure) -> _Finding:
 
 def _liability_note(measure: Measure) -> str:
     if not has_liability(measure):
-        return f" For {measure.trait.name}, R² is only approximate." * measure.is_yes_no
+        return f" For {measure.trait.name}, R² is only approximate." if measure.is_yes_no else ""
     basis = "from its numbers of cases and controls"
     if not measure.has_counts:
         basis = "with its study's size worked out from the standard errors"
@@ -229,7 +202,7 @@ def _liability_note(measure: Measure) -> str:
     return f" For {measure.trait.name}, R² is that of the underlying liability, {basis}."
 
 
-def _outliers(effects: Effects, seed: int, fit: Callable[[str], Outcome]) -> _Finding:
+def _outliers(effects: Effects, seed: int, fit: Fit) -> _Answer:
     outcome = fit("presso")
     if isinstance(outcome, Estimate):
         test = presso.GlobalTest(outcome.details["rss"], outcome.details["global_p"])

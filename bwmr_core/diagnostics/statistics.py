@@ -1,5 +1,10 @@
-"""The diagnostic statistics as numbers: heterogeneity, strength, radial IVW and leave-one-out."""
+"""The diagnostic statistics as numbers: heterogeneity, strength, radial IVW, refits and power.
 
+Power follows Burgess (2014), and ignores pleiotropy and weak SNPs.
+"""
+
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +12,7 @@ import scipy
 
 from bwmr_core.common import limits
 from bwmr_core.common.arrays import Flags, Floats
-from bwmr_core.common.distributions import chi_square_log10_p, student_log10_p
+from bwmr_core.common.distributions import chi_square_log10_p, critical_value, student_log10_p
 from bwmr_core.common.errors import CannotFit
 from bwmr_core.common.progress import Progress
 from bwmr_core.methods.bwmr.fit import BwmrFit
@@ -16,6 +21,7 @@ from bwmr_core.methods.estimate import Estimate, Outcome
 from bwmr_core.methods.method import FitOptions, Method
 
 WEAK_F = 10
+USUAL_POWER = 0.8
 
 
 class Heterogeneity(NamedTuple):
@@ -111,3 +117,40 @@ def leave_one_out(
         sets = [effects[others + (others >= left)] for left in range(chunk.start, chunk.stop)]
         outcomes += method.run_many(sets, options)
     return outcomes
+
+
+def detectable_effect(fit: Estimate) -> float:
+    """The smallest effect that a fit with this standard error finds with 80% power."""
+    return (critical_value(fit.df) + float(scipy.special.ndtri(USUAL_POWER))) * fit.se
+
+
+@dataclass(frozen=True)
+class Design:
+    """An outcome study of `people`, with SNPs that explain `r2` of the exposure's variance.
+
+    Effects are per SD of the exposure: in SDs, or in log odds if there is a `case_share`.
+    """
+
+    people: float
+    r2: float
+    case_share: float | None = None
+    alpha: float = 0.05
+
+    @property
+    def se(self) -> float:
+        variance = self.case_share * (1 - self.case_share) if self.case_share else 1
+        return (self.people * self.r2 * variance) ** -0.5
+
+    @property
+    def _critical(self) -> float:
+        return float(scipy.special.ndtri(1 - self.alpha / 2))
+
+    def power(self, beta: float) -> float:
+        """The chance of finding the effect with its true sign."""
+        return float(scipy.special.ndtr(abs(beta) / self.se - self._critical))
+
+    def minimal_effect(self, power: float = USUAL_POWER) -> float:
+        return (self._critical + float(scipy.special.ndtri(power))) * self.se
+
+    def people_needed(self, beta: float, power: float = USUAL_POWER) -> int | None:
+        return math.ceil(self.people * (self.minimal_effect(power) / beta) ** 2) if beta else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from bwmr_core.common import limits
 from bwmr_core.common.arrays import Ints
-from bwmr_core.common.errors import InputError, check_range
+from bwmr_core.common.errors import InputError
 from bwmr_core.common.wording import series, shorten
 from bwmr_core.sumstats.builds import BUILDS
 from bwmr_core.sumstats.file import Sumstats
@@ -20,7 +20,6 @@ CREDIT = "Genes are the nearest protein-coding ones in GENCODE 32 (Frankish et a
 # Such as AC012345.1: genes that have no name yet, and so tell a reader nothing.
 _CLONE = re.compile(r"[A-Z]{1,2}\d{5,6}\.\d+|(?:RP\d+|CT[A-D])-.+")
 _LOADING = threading.Lock()
-USUAL_FLANK_KB = 100.0
 _REGION = re.compile(r"(\w{1,5}):(\d{1,10})[-–—_:](\d{1,10})")
 
 
@@ -87,42 +86,23 @@ def _load(build: str) -> Genes:
     )
 
 
-class Target(NamedTuple):
-    """What the user asked for. With neither a gene nor a region, the files are the region."""
-
-    gene: str = ""
-    region: str = ""
-    flank_kb: float | None = None
-
-    @staticmethod
-    def typed(text: str, flank_kb: float | None) -> "Target":
-        return (
-            Target("", text.strip(), flank_kb)
-            if ":" in text
-            else Target(text.strip(), "", flank_kb)
+def bounds_of(gene: str, region: str, flank_kb: float, file: Sumstats) -> tuple[int, int]:
+    """The first and last locus of a gene or else a typed region, with its flanks."""
+    start, end = _of_gene(gene, file) if gene else _of_region(region)
+    start, end = max(start - int(1000 * flank_kb), _origin(start) + 1), end + int(1000 * flank_kb)
+    if end - start > limits.REGION_BASES:
+        raise InputError(
+            f"{region_text(start, end)} is wider than the limit of "
+            f"{limits.REGION_BASES // 10**6} Mb. Choose a narrower region."
         )
-
-    def bounds(self, file: Sumstats) -> tuple[int, int] | None:
-        """A gene has flanks by default, and a region only if they are given."""
-        flank = USUAL_FLANK_KB * bool(self.gene) if self.flank_kb is None else self.flank_kb
-        check_range("The flank in kb", flank, 0, limits.REGION_BASES // 2_000)
-        if not (self.gene or self.region):
-            return None
-        start, end = _of_gene(self.gene, file) if self.gene else _of_region(self.region)
-        start, end = max(start - int(1000 * flank), _origin(start) + 1), end + int(1000 * flank)
-        if end - start > limits.REGION_BASES:
-            raise InputError(
-                f"{described(start, end)} is wider than the limit of "
-                f"{limits.REGION_BASES // 10**6} Mb. Choose a narrower region."
-            )
-        return start, end
+    return start, end
 
 
 def _origin(locus: int) -> int:
     return locus - (place_of(locus, {})[1] or 0)
 
 
-def described(start: int, end: int) -> str:
+def region_text(start: int, end: int) -> str:
     (chrom, first), (_, last) = place_of(start, {}), place_of(end, {})
     return f"{chrom}:{first:,}–{last:,}"
 
@@ -141,7 +121,9 @@ def _of_gene(name: str, file: Sumstats) -> tuple[int, int]:
     if file.build is None or file.build.name not in BUILDS:
         raise InputError(
             f"To find {shorten(name)} in {file.name}, its genome build must be known as GRCh37 or "
-            f"GRCh38. Give the build (in a command, --{file.side}-build), or positions."
+            "GRCh38. Give the build, or positions.",
+            ("build",),
+            file.role,
         )
     genes = genes_of(file.build.name)
     if not (found := genes.called(name)):

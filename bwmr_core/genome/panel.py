@@ -135,3 +135,7 @@ class Panel:
 class Maps(NamedTuple):
     panel: Panel | None = None
     chain: Chain | None = None
+
+    @staticmethod
+    def of(panel: str | PathLike[str] | None, chain: str | PathLike[str] | None) -> "Maps":
+        return Maps(Panel(panel) if panel else None, Chain(chain) if chain else None)

@@ -1,228 +1,190 @@
-"""From harmonised pairs to the final instruments: clumping, standardising and warnings."""
+"""From harmonised SNPs to the final instruments: clumping, standardising and their findings."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 import numpy as np
 
 from bwmr_core.common import limits
-from bwmr_core.common.arrays import Floats
 from bwmr_core.common.errors import InputError
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import Lazy
 from bwmr_core.common.wording import series
 from bwmr_core.genome.genes import genes_of
 from bwmr_core.genome.panel import Panel
-from bwmr_core.instruments.borrowing import with_borrowed_frequencies
+from bwmr_core.instruments import frequencies
 from bwmr_core.instruments.clumping import MHC_NAME, clump, in_mhc
-from bwmr_core.instruments.frequency_check import check_against_panel
-from bwmr_core.instruments.instrument import NUMBER_FIELDS, NUMBERS, Instrument, Instruments
-from bwmr_core.instruments.ledger import in_order
-from bwmr_core.instruments.pairs import Pairing, Pairs
+from bwmr_core.instruments.ledger import Ledger, in_order
+from bwmr_core.instruments.matched import Matched
+from bwmr_core.instruments.prepared import Instruments, Numbers, Site, Trait
 from bwmr_core.instruments.repeats import one_per_site
-from bwmr_core.instruments.selecting import Rule, crowded
-from bwmr_core.instruments.standardising import in_standard_deviations, standardisable
+from bwmr_core.instruments.selecting import crowded
 from bwmr_core.settings import Settings, is_given
 from bwmr_core.sumstats.builds import BUILDS
-from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.ids import id_keys, place_of
-from bwmr_core.sumstats.rows import optional_values
+from bwmr_core.sumstats.meaning.statistics import standardised
 from bwmr_core.sumstats.text.columns import present
 
-Clumping = Literal["none", "distance", "ld"]
+_IF_IN_LD = "If any are in linkage disequilibrium (LD), the standard errors may be far too small."
 
 
 def assemble(
-    pairing: Pairing, settings: Settings, panel: Panel | None, files: Sequence[Sumstats]
+    snps: Matched, traits: Sequence[Trait], settings: Settings, panel: Panel | None, ledger: Ledger
 ) -> Instruments:
-    """`files` are the selection study if there is one, the exposure and the outcome."""
-    pairs, clumping = thinned(pairing, settings, panel, files)
-    return described(pairing._replace(pairs=pairs), clumping, settings, panel, files)
+    """For the fits that take the SNPs to be independent."""
+    snps = thinned(snps, settings, panel, ledger)
+    if ledger.clumping == "none" and len(snps) > 1:
+        ledger.findings += _independence(snps, ledger)
+    note_idle_settings(settings, panel, ledger)
+    return finished(snps, traits, settings, panel, ledger)
 
 
-def thinned(
-    pairing: Pairing, settings: Settings, panel: Panel | None, files: Sequence[Sumstats]
-) -> tuple[Pairs, Clumping]:
-    ledger = pairing.ledger
-    pairs = one_per_site(pairing.pairs, ledger)
-    pairs = with_borrowed_frequencies(pairs, (files[-2], files[-1]), panel, ledger)
-    clumping: Clumping = "none"
-    if pairing.rule.clumps(settings, has_panel=bool(panel)) and (panel or pairs.locus.any()):
-        clumping = "ld" if panel else "distance"
-        pairs = clump(pairs, settings, panel, ledger)
-    if panel and clumping == "ld":
-        check_against_panel(pairs, (files[-2], files[-1]), panel, ledger)
-    return standardisable(pairs, ledger) if settings.standardise else pairs, clumping
+def thinned(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledger) -> Matched:
+    frequencies.check_later_files(snps, ledger)
+    snps = frequencies.with_borrowed_frequencies(one_per_site(snps, ledger), panel, ledger)
+    if ledger.rule.clumps(settings, has_panel=bool(panel)) and (panel or snps.locus.any()):
+        ledger.clumping = "ld" if panel else "distance"
+        snps = clump(snps, settings, panel, ledger)
+    if panel and ledger.clumping == "ld":
+        frequencies.check_against_panel(snps, panel, ledger)
+    return frequencies.standardisable(snps, ledger) if settings.standardise else snps
 
 
-def described(
-    pairing: Pairing,
-    clumping: Clumping,
-    settings: Settings,
-    panel: Panel | None,
-    files: Sequence[Sumstats],
-    *,
-    cis: bool = False,
+def finished(
+    snps: Matched, traits: Sequence[Trait], settings: Settings, panel: Panel | None, ledger: Ledger
 ) -> Instruments:
-    """In `cis`, the SNPs are expected to be neighbours, and the panel gives their LD."""
-    pairs, ledger = pairing.pairs, pairing.ledger
+    files, source = ledger.every_file, ledger.every_file[0]
     names = series(list(dict.fromkeys(file.name for file in files)))
-    if not len(pairs):
+    if not len(snps):
         causes = "; ".join(map(ledger.explain, in_order(ledger.counts))) or "there are no rows"
+        of_panel = (f" {f.text}" for f in ledger.findings if f.code == "panel_lacks_chromosome")
         raise InputError(
             f"No usable SNP is left from {names}. {causes}. Check the columns and the settings, "
-            "or correct these rows." + "".join(f" {w}" for w in ledger.warnings if "LD panel" in w)
+            f"or correct these rows.{''.join(of_panel)}"
         )
-    if len(pairs) > limits.INSTRUMENTS:
+    if len(snps) > limits.INSTRUMENTS:
         raise InputError(
-            f"{names} give {len(pairs):,} instruments; the limit is {limits.INSTRUMENTS:,}. "
+            f"{names} give {len(snps):,} instruments; the limit is {limits.INSTRUMENTS:,}. "
             "Use a stricter p threshold or a wider clumping window."
         )
-    blamed = dict.fromkeys(("unusable_in_outcome", "flagged_in_outcome"), files[-1].name)
-    blamed["unusable_in_exposure"] = files[-2].name
-    blamed |= dict.fromkeys(("invalid_alleles", "cannot_standardise"), names)
-    warnings = [
-        *(warning for file in files for warning in file.warnings if warning not in ledger.settled),
-        *ledger.fault_warnings(blamed, files[0].name),
-        *ledger.warnings,
-        *(_independence_warnings(pairs) if clumping == "none" and not cis else []),
-        *(() if cis and panel else _idle_settings(settings, pairing.rule, clumping, panel)),
-    ]
-    numbers = numbers_of(pairs, standardise=settings.standardise)
-    builds = [file.build.name if file.build else None for file in (files[0], *files[-2:])]
+    of_files = (f for file in files for f in file.findings if (file, f.code) not in ledger.settled)
+    builds = [file.build and file.build.name for file in (source, *ledger.files)]
     return Instruments(
-        snps=Lazy(partial(_instruments, pairs, numbers, panel.contigs if panel else {}, builds)),
-        ids=Lazy(partial(_ids, pairs)),
-        numbers=numbers,
-        rule=pairing.rule.name,
-        rule_reason=pairing.rule.reason,
-        clumping=clumping,
-        palindromes=cast(Any, pairing.palindromes),
+        traits=tuple(traits),
+        numbers=tuple(_numbers(snps, at, settings.standardise) for at in range(len(traits))),
+        ids=Lazy(partial(_ids, snps)),
+        sites=Lazy(partial(_sites, snps, panel.contigs if panel else {}, builds)),
+        source=source.name,
+        rule=ledger.rule.name,
+        rule_reason=ledger.rule.reason,
+        clumping=ledger.clumping,
+        palindromes=cast(Any, ledger.palindromes),
         dropped=in_order(ledger.counts),
         dropped_snps=Lazy(ledger.listed),
-        warnings=tuple(dict.fromkeys(warnings)),
-        in_doubt=ledger.in_doubt or any(file.doubts for file in files),
-        mirrored=ledger.mirrored,
-        thresholded=pairing.rule.filters(settings),
+        findings=tuple(dict.fromkeys([*of_files, *ledger.faults(), *ledger.findings])),
+        thresholded=ledger.rule.filters(settings),
         steps=tuple(dict.fromkeys(ledger.steps)),
-        crowded=clumping == "none" and not cis and 2 * crowded(pairs.locus) > len(pairs),
     )
 
 
-def _idle_settings(
-    settings: Settings, rule: Rule, clumping: str, panel: Panel | None
-) -> Iterator[str]:
+def note_idle_settings(settings: Settings, panel: Panel | None, ledger: Ledger) -> None:
     """What the user set that could not be applied, why, and what to do."""
     if is_given(settings.clump_r2) and not panel:
-        instead = (
-            "SNPs were clumped by distance. Add a panel or, if your SNPs are already independent "
-            "enough, use every row (--instruments list)."
-            if clumping == "distance"
-            else "Add a panel to clump by it."
-        )
-        r2 = f"{settings.clump_r2:g}"
-        yield f"The clumping r² of {r2} was not used, as it needs an LD panel. {instead}"
-    if is_given(settings.clump_kb) and clumping == "none":
-        yield "The clumping window was not used, as it needs positions. Add them, or an LD panel."
-    if panel and clumping == "none" and not settings.proxies:
-        yield (
+        instead = "Add a panel to clump by it."
+        if ledger.clumping == "distance":
+            instead = (
+                "SNPs were clumped by distance. Add a panel or, if your SNPs are already "
+                "independent enough, use every row."
+            )
+        text = f"The clumping r² of {settings.clump_r2:g} was not used, as it needs an LD panel."
+        ledger.warn("unused_clump_r2", f"{text} {instead}", "ld_panel", "instruments")
+    if is_given(settings.clump_kb) and ledger.clumping == "none":
+        text = "The clumping window was not used, as it needs positions. Add them, or an LD panel."
+        ledger.warn("unused_clump_kb", text)
+    if panel and ledger.clumping == "none" and not settings.proxies:
+        ledger.warn(
+            "unused_panel",
             "The LD panel was not used for clumping, because every listed SNP is used. To clump "
-            "the list, set a clumping r²."
+            "the list, set a clumping r².",
+            "clump_r2",
         )
-    if settings.proxies and rule.name == "select":
-        yield "No proxies were needed: SNPs are selected among those the outcome has."
-    if settings.reverse and settings.instruments == "list":
-        yield "Not every row is used: after a swap, the new exposure's SNPs are always selected."
+    if settings.proxies and ledger.rule.name == "select":
+        text = "No proxies were needed: SNPs are selected among those the outcome has."
+        ledger.warn("unused_proxies", text)
+    if settings.reverse and settings.instruments == "list" and ledger.rule.name == "select":
+        text = "Not every row is used: after a swap, the new exposure's SNPs are always selected."
+        ledger.warn("unused_list", text)
 
 
-def _independence_warnings(pairs: Pairs) -> list[str]:
-    if len(pairs) == 1:
-        return []
-    consequence = (
-        "If any are in linkage disequilibrium (LD), the standard errors may be far too small."
-    )
-    warnings = []
-    if not pairs.locus.any():
-        warnings.append(
-            f"The SNPs have no positions, so their independence cannot be checked. {consequence} "
-            "Use SNPs that are already clumped, or add chromosome and position columns."
+def _independence(snps: Matched, ledger: Ledger) -> Iterator[Finding]:
+    if not snps.locus.any():
+        yield Finding(
+            "no_positions",
+            f"The SNPs have no positions, so their independence cannot be checked. {_IF_IN_LD} "
+            "Use SNPs that are already clumped, or add chromosome and position columns.",
+            # A ready list was most likely clumped by whoever made it.
+            "doubt" if ledger.rule.name == "select" else "warning",
         )
-    elif close := crowded(pairs.locus):
-        warnings.append(
+    elif close := crowded(snps.locus):
+        yield Finding(
+            "close_neighbours",
             f"{close:,} of the SNPs lie within 100 kb of another and were not clumped. "
-            f"{consequence} To clump them, select instruments instead of using the list."
+            f"{_IF_IN_LD} To clump them, select instruments instead of using the list.",
+            "doubt" if 2 * close > len(snps) else "warning",
         )
-    if (inside := int(in_mhc(pairs.locus).sum())) > 1:
-        warnings.append(
-            f"{inside:,} of the SNPs lie in {MHC_NAME}, where LD reaches far. {consequence} "
-            "Select instruments to keep only one, or add an LD panel."
+    if (inside := int(in_mhc(snps.locus).sum())) > 1:
+        yield Finding(
+            "several_in_mhc",
+            f"{inside:,} of the SNPs lie in {MHC_NAME}, where LD reaches far. {_IF_IN_LD} "
+            "Select instruments to keep only one, or add an LD panel.",
         )
-    return warnings
 
 
-def numbers_of(pairs: Pairs, *, standardise: bool) -> Floats:
-    sides = pairs.exposure, pairs.outcome
-    numbers = np.array([[getattr(side.rows, name)[side.at] for name in NUMBERS] for side in sides])
+def _numbers(snps: Matched, at: int, standardise: bool) -> Numbers:
+    rows, picked, sign = snps.rows[at].rows, snps.rows[at].at, snps.signs[at]
+    beta, se, eaf, n = rows.beta[picked], rows.se[picked], rows.eaf[picked], rows.n[picked]
     if standardise:
-        numbers[:, :2] = in_standard_deviations(*sides), in_standard_deviations(*sides[::-1])
-    beta, _, eaf = numbers[1, :3]
-    beta[:] = beta * pairs.sign + 0.0
-    np.subtract(1, eaf, out=eaf, where=pairs.sign < 0)
-    numbers.flags.writeable = False
-    return numbers
+        beta, se = standardised(rows.z[picked], frequencies.either_frequency(snps, at), n)
+    if at:
+        # Adding 0 turns −0 into 0.
+        beta, eaf = beta * sign + 0.0, np.where(sign < 0, 1 - eaf, eaf)
+    counts = rows.cases[picked], rows.controls[picked]
+    return Numbers(beta, se, eaf, n, *counts, rows.log10_p[picked])
 
 
-def _ids(pairs: Pairs) -> list[str]:
-    """The exposure's, or else the outcome's if that is more than a position."""
-    ids, unnamed = pairs.exposure.names(), ~present(pairs.exposure.rows.snp.take(pairs.exposure.at))
+def _ids(snps: Matched) -> list[str]:
+    """The first file's, or else the last's if that is more than a position."""
+    ids, unnamed = snps.first.names(), ~present(snps.first.rows.snp.take(snps.first.at))
     if unnamed.any():
-        theirs = pairs.outcome.rows.snp.take(pairs.outcome.at)
-        unnamed &= ~np.isin(pairs.lead.at, list(pairs.proxies))
+        theirs = snps.last.rows.snp.take(snps.last.at)
+        unnamed &= ~np.isin(snps.lead.at, list(snps.proxies))
         for at in id_keys(theirs).rows.tolist():
             ids[at] = theirs[at].as_py() if unnamed[at] else ids[at]
     return ids
 
 
-def _other_alleles(pairs: Pairs) -> list[str | None]:
-    """The outcome's, where the exposure names none."""
-    own = pairs.exposure.rows.other_allele.take(pairs.exposure.at).to_pylist()
-    for at in np.flatnonzero(pairs.exposure.is_lone).tolist():
-        (theirs,) = pairs.outcome[at : at + 1]
-        is_proxy = pairs.lead.at[at] in pairs.proxies
-        own[at] = not is_proxy and (
-            theirs.other_allele if pairs.sign[at] > 0 else theirs.effect_allele
-        )
+def _other_alleles(snps: Matched) -> list[str | None]:
+    """The last file's, where the first names none."""
+    own = snps.first.rows.other_allele.take(snps.first.at).to_pylist()
+    for at in np.flatnonzero(snps.first.is_lone).tolist():
+        (theirs,) = snps.last[at : at + 1]
+        if snps.lead.at[at] not in snps.proxies:
+            own[at] = theirs.other_allele if snps.signs[-1][at] > 0 else theirs.effect_allele
     return [allele or None for allele in own]
 
 
-def _genes(pairs: Pairs, builds: Sequence[str | None]) -> list[str | None]:
-    """From the first of the three rows whose file's build is known."""
-    genes: list[str | None] = [None] * len(pairs)
-    for rows, build in zip((pairs.lead, pairs.exposure, pairs.outcome), builds, strict=True):
+def _sites(snps: Matched, contigs: Mapping[int, str], builds: Sequence[Any]) -> Iterator[Site]:
+    """A gene comes from the first of a SNP's rows whose file's build is known."""
+    genes: list[str | None] = [None] * len(snps)
+    for rows, build in zip((snps.lead, *snps.rows), builds, strict=True):
+        contigs = {**contigs, **rows.rows.contigs}
         if build in BUILDS and not all(genes) and rows.locus.any():
             nearest = genes_of(build).nearest(rows.locus)
             genes = [known or gene for known, gene in zip(genes, nearest, strict=True)]
-    return genes
-
-
-def _instruments(
-    pairs: Pairs, numbers: Floats, contigs: Mapping[int, str], builds: Sequence[str | None]
-) -> Iterator[Instrument]:
-    for side in (pairs.lead, pairs.exposure, pairs.outcome):
-        contigs = {**contigs, **side.rows.contigs}
-    values = zip(*map(optional_values, numbers.reshape(len(NUMBER_FIELDS), -1)), strict=True)
-    columns = _ids(pairs), pairs.exposure, pairs.lead.at.tolist(), pairs.locus.tolist(), values
-    for snp, row, lead, locus, own, other, gene in zip(
-        *columns, _other_alleles(pairs), _genes(pairs, builds), strict=True
+    effect_alleles = snps.first.rows.effect_allele.take(snps.first.at).to_pylist()
+    proxies = map(snps.proxies.get, snps.lead.at.tolist())
+    for locus, *rest in zip(
+        snps.locus.tolist(), effect_alleles, _other_alleles(snps), proxies, genes, strict=True
     ):
-        proxy, (chrom, pos) = pairs.proxies.get(lead), place_of(locus, contigs)
-        yield Instrument(
-            snp=snp,
-            chrom=chrom,
-            pos=pos,
-            effect_allele=row.effect_allele,
-            other_allele=other,
-            proxy=proxy,
-            gene=gene,
-            **dict(zip(NUMBER_FIELDS, own, strict=True)),
-        )
+        yield Site(*place_of(locus, contigs), *rest)

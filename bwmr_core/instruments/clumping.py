@@ -12,7 +12,7 @@ from bwmr_core.common.arrays import Flags, Floats, Ints, ranges
 from bwmr_core.common.wording import examples
 from bwmr_core.genome.panel import Panel
 from bwmr_core.instruments.ledger import Ledger
-from bwmr_core.instruments.pairs import Pairs
+from bwmr_core.instruments.matched import Matched
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.ids import chromosome_of, locus_of, place_of
 
@@ -23,74 +23,75 @@ _SIEVED_AT_A_TIME = 2_048
 _MOST_PAIRS_IN_A_BATCH = 50_000
 
 
-def clump(pairs: Pairs, settings: Settings, panel: Panel | None, ledger: Ledger) -> Pairs:
+def clump(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledger) -> Matched:
     """By falling |x/sx|, each SNP that is kept removes its weaker neighbours."""
     if panel:
-        return _by_ld(pairs, settings, panel, ledger)
-    ledger.drop(pairs.lead, pairs.locus == 0, "no_position")
-    pairs = _one_from_the_mhc(pairs.where(pairs.locus > 0), ledger)
-    track = _Track(pairs, pairs.locus, settings)
+        return _by_ld(snps, settings, panel, ledger)
+    snps = _one_from_the_mhc(snps.without(snps.locus == 0, ledger, "no_position"), ledger)
+    track = _Track(snps, snps.locus, settings)
     for at in track.free_by_strength():
         near = track.owner[track.starts[at] : track.stops[at]]
         near[near < 0] = at
     owner = track.owners()
-    lost = owner != np.arange(len(pairs))
+    lost = owner != np.arange(len(snps))
     if lost.any():
-        gaps = np.abs(pairs.locus - pairs.locus[owner])
+        gaps = np.abs(snps.locus - snps.locus[owner])
         ledger.drop(
-            pairs.lead,
+            snps.lead,
             lost,
             "near_stronger_snp",
             lambda gap, row: f"{gap:,} bases from {row.name}",
             gaps,
-            pairs.lead[owner],
+            snps.lead[owner],
         )
-    return pairs.where(~lost)
+    return snps.where(~lost)
 
 
 def in_mhc(loci: Ints) -> Flags:
     return (loci >= _MHC[0]) & (loci <= _MHC[1])
 
 
-def _one_from_the_mhc(pairs: Pairs, ledger: Ledger) -> Pairs:
-    inside = np.flatnonzero(in_mhc(pairs.locus))
+def _one_from_the_mhc(snps: Matched, ledger: Ledger) -> Matched:
+    inside = np.flatnonzero(in_mhc(snps.locus))
     if len(inside) < 2:
-        return pairs
-    best = inside[np.argmax(pairs.lead.rows.strength[pairs.lead.at[inside]])]
-    (name,), lost = pairs.lead[best : best + 1].names(), np.zeros(len(pairs), dtype=bool)
+        return snps
+    best = inside[np.argmax(snps.strength[inside])]
+    (name,), lost = snps.lead[best : best + 1].names(), np.zeros(len(snps), dtype=bool)
     lost[inside[inside != best]] = True
-    ledger.drop(pairs.lead, lost, "in_mhc", lambda: f"{name} is kept")
-    ledger.warnings.append(
-        f"Of {len(inside):,} SNPs in {MHC_NAME}, only the strongest, {name}, is kept, because LD "
-        "there reaches far past the clumping window. With an LD panel, independent ones would stay."
+    ledger.warn(
+        "one_from_mhc",
+        f"Of {len(inside):,} SNPs in {MHC_NAME}, only the strongest, {name}, is kept, because "
+        "LD there reaches far past the clumping window. With an LD panel, independent ones would "
+        "stay.",
     )
     ledger.steps.append(f"Only the strongest SNP in {MHC_NAME} was kept.")
-    return pairs.where(~lost)
+    return snps.without(lost, ledger, "in_mhc", f"{name} is kept")
 
 
-def _absent_chromosomes(loci: Ints, panel: Panel) -> list[str]:
-    """A warning, if SNPs that the panel lacks lie, or may lie, on chromosomes that it lacks."""
+def _note_absent_chromosomes(loci: Ints, panel: Panel, ledger: Ledger) -> None:
+    """If SNPs that the panel lacks lie, or may lie, on chromosomes that it lacks."""
     absent = sorted(set(chromosome_of(loci[loci > 0]).tolist()) - panel.chromosomes)
     if not absent and (loci == 0).any():
         absent = sorted({locus_of(str(number), 0) for number in range(1, 23)} - panel.chromosomes)
     names = [place_of(code, {})[0] or "" for code in absent]
-    warning = (
-        f"The LD panel {panel.name} has nothing on chromosome {examples(names, 24)}, so every SNP "
-        "there is dropped. If it comes as one fileset per chromosome, give all of them."
-    )
-    return [warning] if absent else []
+    if absent:
+        ledger.warn(
+            "panel_lacks_chromosome",
+            f"The LD panel {panel.name} has nothing on chromosome {examples(names, 24)}, so every "
+            "SNP there is dropped. If it comes as one fileset per chromosome, give all of them.",
+        )
 
 
 class _Track:
     """The SNPs in order of position. `owner` is the kept SNP that settled each, or -1."""
 
-    def __init__(self, pairs: Pairs, loci: Ints, settings: Settings) -> None:
+    def __init__(self, snps: Matched, loci: Ints, settings: Settings) -> None:
         self.order, self.window = np.argsort(loci, kind="stable"), int(settings.clump_kb * 1000)
         self.loci = loci[self.order]
         self.starts = self.loci.searchsorted(self.loci - self.window)
         self.stops = self.loci.searchsorted(self.loci + self.window, side="right")
         self.owner = np.where(self.stops - self.starts == 1, np.arange(len(loci)), -1)
-        self._lead = pairs.lead
+        self._lead = snps.lead
 
     def free_by_strength(self) -> Iterator[int]:
         """The strongest SNP that is still unsettled, each time that one is asked for."""
@@ -114,23 +115,20 @@ class _Track:
         return self.in_given_order(self.order[self.owner])
 
 
-def _by_ld(pairs: Pairs, settings: Settings, panel: Panel, ledger: Ledger) -> Pairs:
-    variants, known = panel.find(*pairs.identities)
-    ledger.warnings += _absent_chromosomes(pairs.locus[~known], panel)
+def _by_ld(snps: Matched, settings: Settings, panel: Panel, ledger: Ledger) -> Matched:
+    variants, known = panel.find(*snps.identities)
+    _note_absent_chromosomes(snps.locus[~known], panel, ledger)
     known &= variants.locus > 0 if known.any() else False
-    ledger.drop(pairs.lead, ~known, "not_in_ld_panel")
-    pairs, variants = pairs.where(known), variants[known]
+    snps, variants = snps.without(~known, ledger, "not_in_ld_panel"), variants[known]
     frequencies = panel.frequencies(variants)
     # Its LD is unknown, which is not the same as none.
     varies: Flags = (frequencies > 0) & (frequencies < 1)
-    ledger.drop(
-        pairs.lead, ~varies, "not_in_ld_panel", lambda: "only one of its alleles occurs there"
-    )
-    pairs, variants = pairs.where(varies), variants[varies]
-    pairs = replace(pairs, locus=np.where(pairs.locus > 0, pairs.locus, variants.locus))
+    snps = snps.without(~varies, ledger, "not_in_ld_panel", "only one of its alleles occurs there")
+    variants = variants[varies]
+    snps = replace(snps, locus=np.where(snps.locus > 0, snps.locus, variants.locus))
 
-    track = _Track(pairs, variants.locus, settings)
-    variants, r2 = variants[track.order], np.zeros(len(pairs))
+    track = _Track(snps, variants.locus, settings)
+    variants, r2 = variants[track.order], np.zeros(len(snps))
 
     def settle(batch: Ints) -> None:
         track.owner[batch] = batch
@@ -158,13 +156,13 @@ def _by_ld(pairs: Pairs, settings: Settings, panel: Panel, ledger: Ledger) -> Pa
             size += int(track.stops[at] - track.starts[at])
     settle(np.array(batch, dtype=np.int64))
     owner = track.owners()
-    lost = owner != np.arange(len(pairs))
+    lost = owner != np.arange(len(snps))
     ledger.drop(
-        pairs.lead,
+        snps.lead,
         lost,
         "in_ld",
         lambda value, row: f"in LD with {row.name} (r² = {value:.2g})",
         track.in_given_order(r2),
-        pairs.lead[owner],
+        snps.lead[owner],
     )
-    return pairs.where(~lost)
+    return snps.where(~lost)

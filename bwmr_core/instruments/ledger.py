@@ -1,17 +1,20 @@
-"""The record of which SNPs were dropped, and why."""
+"""The record of how the SNPs were chosen: which were dropped and why, and what was found."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bwmr_core.common import limits
 from bwmr_core.common.arrays import Flags, Ints
-from bwmr_core.common.wording import count
+from bwmr_core.common.findings import Finding
+from bwmr_core.common.wording import count, series
+from bwmr_core.settings import Settings, is_given
+from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.rows import Picked, Row
 from bwmr_core.sumstats.scanning import Collector
 
@@ -90,21 +93,54 @@ class _Entry(NamedTuple):
             yield Dropped(name, self.reason, self.describe(*about) if self.describe else "")
 
 
+class Rule(NamedTuple):
+    """Whether the rows are a ready list of instruments, or must be selected from, and why."""
+
+    name: Literal["list", "select"] = "list"
+    reason: str = "you chose so"
+
+    def filters(self, settings: Settings) -> bool:
+        """A threshold that the user gave holds for a list too."""
+        return self.name == "select" or is_given(settings.p_threshold)
+
+    def clumps(self, settings: Settings, *, has_panel: bool) -> bool:
+        """A panel alone asks for it too, unless it is there for proxies or every row is wanted."""
+        if self.name == "select" or is_given(settings.clump_kb):
+            return True
+        is_for_clumping = settings.instruments == "auto" and not settings.proxies
+        return has_panel and (is_given(settings.clump_r2) or is_for_clumping)
+
+
 @dataclass
 class Ledger:
-    """`counts` is complete. `listed` leaves out rows that were dropped in bulk."""
+    """What was done on the way from `files`, whose last is the outcome's, to the instruments.
 
-    counts: Counter[str] = field(default_factory=Counter)
-    warnings: list[str] = field(default_factory=list)
-    in_doubt: bool = False
-    mirrored: bool = False
+    `counts` is complete. `listed` leaves out rows that were dropped in bulk.
+    """
+
+    files: Sequence[Sumstats]
+    rule: Rule = field(default_factory=Rule)
+    # The file that the candidates came from, if that is not the first.
+    source: Sumstats | None = None
+    # None while the table is taken to be harmonised.
+    palindromes: str | None = None
+    clumping: Literal["none", "distance", "ld"] = "none"
     used_chain: bool = False
+    counts: Counter[str] = field(default_factory=Counter)
+    findings: list[Finding] = field(default_factory=list)
     # For the methods paragraph: steps that only some files need.
     steps: list[str] = field(default_factory=list)
-    # Warnings about a file that the other file has answered.
-    settled: set[str] = field(default_factory=set)
+    # The codes of a file's findings that another file has answered.
+    settled: set[tuple[Sumstats, str]] = field(default_factory=set)
     _unusable: list[Row] = field(default_factory=list)
     _entries: list[_Entry] = field(default_factory=list)
+
+    @property
+    def every_file(self) -> list[Sumstats]:
+        return list(dict.fromkeys([self.source or self.files[0], *self.files]))
+
+    def warn(self, code: str, text: str, *remedy: str) -> None:
+        self.findings.append(Finding(code, text, remedy=remedy))
 
     def drop(
         self,
@@ -150,12 +186,24 @@ class Ledger:
         rows = count(self.counts[reason], "row")
         return f"{rows} dropped: {REASONS[reason].text}" + (f" (e.g. {cases})" if cases else "")
 
-    def fault_warnings(self, file_names: Mapping[str, str], default: str) -> list[str]:
-        return [
-            f"{file_names.get(reason, default)}: {self.explain(reason)}. {REASONS[reason].remedy}"
-            for reason in in_order(self.counts)
-            if REASONS[reason].is_fault
-        ]
+    def faults(self) -> Iterator[Finding]:
+        for reason in in_order(self.counts):
+            if not REASONS[reason].is_fault:
+                continue
+            blamed = self.every_file[:1]
+            if reason.endswith("in_outcome"):
+                blamed = [self.files[-1]]
+            elif reason.endswith("in_exposure"):
+                blamed = list(self.files[:-1])
+            elif reason in ("invalid_alleles", "cannot_standardise"):
+                blamed = self.every_file
+            names = series(list(dict.fromkeys(file.name for file in blamed)))
+            yield Finding(
+                f"dropped_{reason}",
+                f"{names}: {self.explain(reason)}. {REASONS[reason].remedy}",
+                trait=blamed[0].role,
+                remedy=("keep_flagged",) if reason.startswith("flagged") else (),
+            )
 
 
 def in_order(counts: Mapping[str, int]) -> dict[str, int]:

@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from bwmr_core.common.arrays import Flags, Ints
+from bwmr_core.common.errors import InputError
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import examples
 from bwmr_core.genome.chain import Chain, where_to_get
 from bwmr_core.instruments.ledger import Ledger, describe_fault
@@ -168,7 +170,7 @@ class Matching:
         self._builds = [
             (each and each.build and each.build.name) or None for each in (file, found.file)
         ]
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
         by_reference = all(f and f.mapping.alleles.follows_reference for f in (file, found.file))
         prospects_of = partial(_prospects, found=found, by_reference=by_reference)
         own = prospects = prospects_of(picked.rows, other=found.indexed)
@@ -186,10 +188,11 @@ class Matching:
         self.positions_agree = by_position and not self.uses_other_build
         self.is_lifted &= by_position
         if self._declared_apart and by_position and own.placed(at) > _CONVINCING_SHARE * len(at):
-            self.warnings.append(
+            self._warn(
+                "builds_conflict",
                 f"{file and file.name} and {found.file.name} are taken to be in "
                 f"{self._builds[0]} and {self._builds[1]}, yet their SNPs have the same positions. "
-                "One of these builds is wrong, and the genes may be too: check the read-me files."
+                "One of these builds is wrong, and the genes may be too: check the read-me files.",
             )
         self.unmapped: Flags = self.is_lifted & (prospects.rows.locus[at] == 0) & (picked.locus > 0)
         self._choice = prospects.choice(by_position=by_position)
@@ -198,16 +201,20 @@ class Matching:
         self.matched: Flags = self._status == _MATCHED
         self.absent: Flags = self._status == _ABSENT
 
+    def _warn(self, code: str, text: str) -> None:
+        self.findings.append(Finding(code, text))
+
     def _positions_agree(self, prospects: _Prospects) -> bool:
         at = self._picked.at
         if not (comparable := np.count_nonzero(prospects.comparable[at])):
             return self._enough_positions_match(prospects)
         agree = bool(2 * np.count_nonzero(prospects.agrees[at]) > comparable)
         if not agree and not prospects.has_id[at].all():
-            self.warnings.append(
+            self._warn(
+                "builds_differ",
                 f"{self._found.file.name} puts the same SNPs at other positions, so its genome "
                 "build seems to differ. SNPs were matched by id only."
-                + (f" {self._remedy()}" if self._lacks_ids(prospects) else "")
+                + (f" {self._remedy()}" if self._lacks_ids(prospects) else ""),
             )
         return agree
 
@@ -221,7 +228,7 @@ class Matching:
         first, second = self._builds if self._declared_apart else (None, None)
         needed = where_to_get(first, second)
         if self._chain is None:
-            return f"To match positions across builds, add {needed} (on the page, or with --chain)."
+            return f"To match positions across builds, add {needed}."
         links = " and ".join(filter(None, self._chain.builds)) or "two builds"
         return (
             f"{self._chain.name}, which links {links}, does not bring them together. Check the "
@@ -239,10 +246,11 @@ class Matching:
             return True
         if share < _CHANCE_SHARE or self._declared_apart:
             return False
-        self.warnings.append(
+        self._warn(
+            "few_positions_match",
             f"Only {matches:,} of {len(placed):,} SNPs were found in {self._found.file.name} by "
             "position. Check that the files use the same genome build: if they do not, these "
-            f"matches are coincidences. {self._remedy()}"
+            f"matches are coincidences. {self._remedy()}",
         )
         return True
 
@@ -270,7 +278,13 @@ class Matching:
             failed &= ~flagged
         ledger.drop(leads, failed, f"unusable_in_{role}", repeats, hits, rivals)
 
-    def nothing_in_common(self, file_name: str) -> str:
+    def require_some(self, file_name: str) -> None:
+        if len(self.absent) and self.absent.all():
+            is_by_position = self._picked.locus.any() and self._found.first_rows.locus.any()
+            remedy = ("chain",) if is_by_position and not self._chain else ()
+            raise InputError(self._nothing_in_common(file_name), remedy)
+
+    def _nothing_in_common(self, file_name: str) -> str:
         theirs = self._found.first_rows.pick()[:3]
         text = (
             f"{file_name} and {self._found.file.name} have no SNP in common. The first has "

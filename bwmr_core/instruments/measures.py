@@ -3,6 +3,7 @@
 Unknown values are NaN. `u` is the share of cases in a study of a yes/no trait.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -10,8 +11,10 @@ import numpy as np
 
 from bwmr_core.common.arrays import Flags, Floats
 from bwmr_core.common.errors import InputError
-from bwmr_core.instruments.instrument import SIDES, Provenance, Trait
-from bwmr_core.settings import Settings
+from bwmr_core.common.findings import Finding
+from bwmr_core.instruments.prepared import Instruments, Trait
+from bwmr_core.settings import Description
+from bwmr_core.sumstats.meaning.cells import first_known
 from bwmr_core.sumstats.meaning.dialects import LINEAR_MODELS
 
 # SE·√(2f(1 − f)·n·u(1 − u)) is about 1 for log odds. A linear model gives at most 0.25, and a
@@ -34,7 +37,7 @@ class Measure:
     is_yes_no: bool = False
     prevalence: float | None = None
     converted: bool = False
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @property
     def case_share(self) -> Floats:
@@ -49,57 +52,36 @@ class Measure:
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
 
-def measures(
-    columns: Floats, provenance: Provenance, settings: Settings
-) -> tuple[Measure, Measure]:
-    """The exposure and the outcome of the fit, which `reverse` may have swapped."""
-    found = []
-    for at, given_as in enumerate(SIDES[:: -1 if settings.reverse else 1]):
-        beta, se, eaf, n, cases, controls = columns[at]
-        frequency = np.where(np.isnan(eaf), columns[1 - at, 2], eaf)
-        frequency[(frequency <= 0) | (frequency >= 1)] = np.nan
-        read = Measure(getattr(provenance, given_as), beta, se, frequency, n, cases, controls)
-        dialect = next((file.dialect for file in provenance.files if file.role == given_as), "")
-        found.append(_as_told(read, given_as, dialect, settings))
-    return found[0], found[1]
-
-
-def _as_told(read: Measure, side: str, dialect: str, settings: Settings) -> Measure:
-    name, units, declared, cases, controls, prevalence = (
-        getattr(settings, f"{side}_{part}")
-        for part in ("name", "units", "scale", "cases", "controls", "prevalence")
-    )
-    trait = replace(read.trait, name=name or read.trait.name, units=units or read.trait.units)
-    measure = _with_counts(replace(read, trait=trait, prevalence=prevalence), cases, controls)
-    is_ratio = trait.ratio_kind is not None
-    is_yes_no = is_ratio or measure.has_counts if declared == "auto" else declared != "linear"
-    measure = replace(measure, is_yes_no=is_yes_no)
-    if settings.standardise or trait.scale == "standardised":
-        if declared == "risk":
+def measured(instruments: Instruments, at: int, said: Description, standardise: bool) -> Measure:
+    """One of the traits, as the user has described it."""
+    read, own = instruments.traits[at], instruments.numbers[at]
+    frequency = first_known(own.eaf, *(numbers.eaf for numbers in instruments.numbers))
+    frequency = np.where((frequency > 0) & (frequency < 1), frequency, np.nan)
+    trait = replace(read, name=said.name or read.name, units=said.units or read.units)
+    measure = Measure(trait, own.beta, own.se, frequency, own.n, own.cases, own.controls)
+    measure = _with_counts(measure, said.cases, said.controls)
+    is_yes_no = said.scale != "linear"
+    if said.scale == "auto":
+        is_yes_no = bool(trait.ratio_kind) or measure.has_counts
+    measure = replace(measure, is_yes_no=is_yes_no, prevalence=said.prevalence)
+    if standardise or trait.scale == "standardised":
+        if said.scale == "risk":
             raise InputError(
                 f"{trait.name} is in standard deviations, which cannot be converted to log odds. "
-                "Set its scale back to auto, or use the linear model's own effects, unstandardised."
+                "Set its scale back to auto, or use the linear model's own effects, "
+                "unstandardised.",
+                ("scale",),
+                trait.role,
             )
-        measure = replace(measure, trait=Trait(trait.name, "standardised"))
-    elif declared == "risk":
-        measure = _converted(measure, side)
-    elif declared != "auto":
-        measure = _on_scale(measure, declared)
-    elif not is_ratio and dialect not in LINEAR_MODELS and _fits_log_odds(measure):
+        measure = _on_scale(measure, "standardised")
+    elif said.scale == "risk":
+        measure = _converted(measure)
+    elif said.scale != "auto":
+        measure = _on_scale(measure, said.scale)
+    elif not trait.ratio_kind and trait.dialect not in LINEAR_MODELS and _fits_log_odds(measure):
         measure = _on_scale(measure, "log_odds")
-    notes = [
-        _unused_note(measure, cases, controls),
-        _units_note(measure, units),
-        _scale_note(measure, declared, dialect, was_ratio=is_ratio, told_counts=bool(cases)),
-    ]
-    return replace(measure, warnings=tuple(filter(None, notes)))
-
-
-def _units_note(measure: Measure, units: str) -> str | None:
-    trait = measure.trait
-    if not units or units == trait.unit:
-        return None
-    return f"The units '{units}' are not used: the effects on {trait.name} are in {trait.unit}."
+    found = *_unused(measure, said), *_scale_findings(measure, said, bool(trait.ratio_kind))
+    return replace(measure, findings=tuple(replace(each, trait=trait.role) for each in found))
 
 
 def _on_scale(measure: Measure, scale: str) -> Measure:
@@ -122,12 +104,13 @@ def _with_counts(measure: Measure, cases: float | None, controls: float | None) 
     return replace(measure, n=np.where(np.isnan(measure.n), total, measure.n))
 
 
-def _converted(measure: Measure, side: str) -> Measure:
+def _converted(measure: Measure) -> Measure:
     if not measure.has_counts:
         raise InputError(
             f"Converting the effects on {measure.trait.name} to log odds needs its study's numbers "
-            f"of cases and controls. Give both beside the kind of trait, or with --{side}-cases "
-            f"and --{side}-controls."
+            "of cases and controls. Give both.",
+            ("cases", "controls"),
+            measure.trait.role,
         )
     share = np.nan_to_num(measure.case_share, nan=np.nanmedian(measure.case_share))
     variance = share * (1 - share)
@@ -150,55 +133,69 @@ def _fits_log_odds(measure: Measure) -> bool:
     return measure.has_counts and low < _log_odds_noise(measure) < high
 
 
-def _unused_note(measure: Measure, cases: float | None, controls: float | None) -> str:
-    name = measure.trait.name
-    if (cases or controls) and not measure.has_counts:
-        return (
-            f"The number of {'cases' if cases else 'controls'} of {name} is not used: it needs the "
-            f"number of {'controls' if cases else 'cases'} too, or a larger total sample size."
+def _unused(measure: Measure, said: Description) -> Iterator[Finding]:
+    name, unit = measure.trait.name, measure.trait.unit
+    given, lacking = ("cases", "controls") if said.cases else ("controls", "cases")
+    if (said.cases or said.controls) and not measure.has_counts:
+        yield Finding(
+            "unused_counts",
+            f"The number of {given} of {name} is not used: it needs the number of {lacking} too, "
+            "or a larger total sample size.",
+            remedy=(lacking,),
         )
-    if (cases or controls) and not measure.is_yes_no:
-        return f"The cases and controls of {name} are not used, because it is set as a measurement."
-    if measure.prevalence and not (measure.has_counts and measure.trait.ratio_kind):
-        return (
+    elif (said.cases or said.controls) and not measure.is_yes_no:
+        text = f"The cases and controls of {name} are not used, because it is set as a measurement."
+        yield Finding("unused_counts", text)
+    elif measure.prevalence and not (measure.has_counts and measure.trait.ratio_kind):
+        yield Finding(
+            "unused_prevalence",
             f"The prevalence of {name} is not used: it needs effects in log odds, and the numbers "
-            "of cases and controls."
+            "of cases and controls.",
         )
-    return ""
+    if said.units and said.units != unit:
+        text = f"The units '{said.units}' are not used: the effects on {name} are in {unit}."
+        yield Finding("unused_units", text)
 
 
-def _scale_note(
-    measure: Measure, declared: str, dialect: str, *, was_ratio: bool, told_counts: bool
-) -> str:
-    name, (low, high) = measure.trait.name, _LOG_ODDS_NOISE
-    remedy = (
-        "To convert them, choose the kind of trait 'Disease (yes/no): linear model' (the scale "
-        "risk), with the numbers of cases and controls."
-    )
-    if measure.trait.scale == "standardised":
-        idle = (
-            f"{name} is set to be in {declared.replace('_', ' ')}, but that is not used: effects "
-            "from Z-scores or from standardising are in standard deviations, and give no ratios."
+def _scale_findings(measure: Measure, said: Description, was_ratio: bool) -> Iterator[Finding]:
+    trait, (low, high) = measure.trait, _LOG_ODDS_NOISE
+    is_told_ratio = said.scale in ("log_odds", "log_hazard")
+    if trait.scale == "standardised":
+        if is_told_ratio:
+            yield Finding(
+                "unused_scale",
+                f"{trait.name} is set to be in {said.scale.replace('_', ' ')}, but that is not "
+                "used: effects from Z-scores or from standardising are in standard deviations, and "
+                "give no ratios.",
+            )
+    elif said.scale == "risk" and (was_ratio or _log_odds_noise(measure) > high):
+        yield Finding(
+            "not_a_linear_model",
+            f"The effects on {trait.name} were converted from a linear model, but the file "
+            "suggests that they were not on the 0/1 scale. If they were log odds already, every "
+            "estimate is now on the wrong scale: choose log odds instead.",
+            remedy=("scale",),
         )
-        return idle * (declared in ("log_odds", "log_hazard"))
-    if declared == "risk" and (was_ratio or _log_odds_noise(measure) > high):
-        return (
-            f"The effects on {name} were converted from a linear model, but the file suggests that "
-            "they were not on the 0/1 scale. If they were log odds already, every estimate is now "
-            "on the wrong scale: choose log odds instead."
-        )
-    if declared in ("log_odds", "log_hazard"):
+    elif is_told_ratio:
         noise = _log_odds_noise(measure) if measure.has_counts else _noise(measure, measure.n)
-        if dialect in LINEAR_MODELS or noise < low:
-            evidence = (
-                f"{dialect} files hold a linear model's effects"
-                if dialect in LINEAR_MODELS
-                else "its standard errors are far too small for that, and fit a linear model"
+        evidence = "its standard errors are far too small for that, and fit a linear model"
+        if trait.dialect in LINEAR_MODELS:
+            evidence = f"{trait.dialect} files hold a linear model's effects"
+        if trait.dialect in LINEAR_MODELS or noise < low:
+            yield _not_log_odds(
+                f"{trait.name} is set to be in {trait.unit}, but {evidence}, which are not log "
+                "odds. The size of the effect, and any odds ratio, is then wrong."
             )
-            return (
-                f"{name} is set to be in {measure.trait.unit}, but {evidence}, which are not log "
-                f"odds. The size of the effect, and any odds ratio, is then wrong. {remedy}"
-            )
-    if declared == "auto" and told_counts and measure.has_counts and not measure.trait.ratio_kind:
-        return f"The effects on {name} do not look like log odds, so no odds are given. {remedy}"
-    return ""
+    elif said.scale == "auto" and said.cases and measure.has_counts and not trait.ratio_kind:
+        yield _not_log_odds(
+            f"The effects on {trait.name} do not look like log odds, so no odds are given."
+        )
+
+
+def _not_log_odds(problem: str) -> Finding:
+    return Finding(
+        "not_log_odds",
+        f"{problem} To convert them, choose the kind of trait 'Disease (yes/no): linear model' "
+        "(the scale risk), with the numbers of cases and controls.",
+        remedy=("scale", "cases", "controls"),
+    )

@@ -8,13 +8,10 @@ from bwmr_core.common.arrays import Floats, Ints, ranges
 from bwmr_core.common.progress import Progress
 from bwmr_core.common.wording import count, examples
 from bwmr_core.genome.panel import Panel
-from bwmr_core.instruments.harmonising import orientation
 from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.liftover import in_every_place
+from bwmr_core.instruments.matched import Matched, orientation, panel_signs
 from bwmr_core.instruments.matching import Matching
-from bwmr_core.instruments.pairs import Pairs
-from bwmr_core.sumstats.alleles import agreement
-from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Wanted, look_up
 from bwmr_core.sumstats.rows import Picked, Rows
 
@@ -33,56 +30,59 @@ class _Options(NamedTuple):
 
 
 def with_proxies(
-    pairs: Pairs,
-    leads: Picked,
-    exposure: Picked,
+    snps: Matched,
+    lacking: Matched,
     panel: Panel,
-    outcome: Sumstats,
     palindromes: str,
     ledger: Ledger,
     progress: Progress,
-) -> Pairs:
-    """The harmonised `pairs`, joined by those of the missing SNPs that have a proxy."""
+) -> Matched:
+    """The harmonised `snps` of a pair, joined by those `lacking` that have a proxy."""
     # The panel is a third source, so it cannot be assumed to share the files' strand.
     rule = "drop" if palindromes == "drop" else "infer"
-    missing, variants, r = _linked_variants(exposure, panel, rule)
+    missing, variants, r = _linked_variants(lacking.first, panel, rule)
     if not len(variants):
-        return pairs
+        return snps
     found = look_up(
-        outcome, Wanted(in_every_place(variants, pairs.chain)), progress, purpose="proxies"
+        ledger.files[-1], Wanted(in_every_place(variants, snps.chain)), progress, purpose="proxies"
     )
-    matching = Matching(variants, found, None, "outcome", pairs.chain)
+    matching = Matching(variants, found, None, "outcome", snps.chain)
     usable = np.flatnonzero(matching.matched)
     variants, hits = variants[usable], matching.hits[usable]
     frequencies = panel.frequencies(variants)
     sign = orientation(matching.sign[usable], variants.is_palindromic, frequencies, hits.eaf, rule)
     sign = sign * np.sign(r[usable]).astype(np.int8)
 
-    taken, chosen = set(pairs.outcome.rows.line[pairs.outcome.at].tolist()), dict[int, int]()
+    taken, chosen = set(snps.last.rows.line[snps.last.at].tolist()), dict[int, int]()
     lines = hits.rows.line[hits.at].tolist()
     for at, (owner, line) in enumerate(zip(missing[usable].tolist(), lines, strict=True)):
         if sign[at] and owner not in chosen and line not in taken:
             chosen[owner] = at
             taken.add(line)
     if not chosen:
-        return pairs
+        return snps
     owners, best = np.array(list(chosen.items())).T
-    leads, exposure = leads[owners], exposure[owners]
+    leads, exposure = lacking.lead[owners], lacking.first[owners]
     r2 = r[usable][best] ** 2
     names = [f"{n} (r² = {value:.2f})" for n, value in zip(variants[best].names(), r2, strict=True)]
     cases = examples(map("{} for {}".format, names, leads.names()))
-    ledger.warnings.append(
-        f"Proxies with r² ≥ {MIN_R2} stand in for {count(len(names), 'SNP')}: {cases}."
+    ledger.warn(
+        "proxies_used",
+        f"Proxies with r² ≥ {MIN_R2} stand in for {count(len(names), 'SNP')}: {cases}.",
     )
-    outcomes = Rows.joined([pairs.outcome.rows, hits.rows])
-    joined = Pairs(
-        leads.rows.pick(np.r_[pairs.lead.at, leads.at]),
-        exposure.rows.pick(np.r_[pairs.exposure.at, exposure.at]),
-        outcomes.pick(np.r_[pairs.outcome.at, len(pairs.outcome.rows) + hits.at[best]]),
-        np.r_[pairs.sign, sign[best]],
-        np.r_[pairs.locus, exposure.locus],
+    outcomes = Rows.joined([snps.last.rows, hits.rows])
+    rows = (
+        exposure.rows.pick(np.r_[snps.first.at, exposure.at]),
+        outcomes.pick(np.r_[snps.last.at, len(snps.last.rows) + hits.at[best]]),
+    )
+    signs = np.r_[snps.signs[-1], sign[best]]
+    joined = Matched(
+        leads.rows.pick(np.r_[snps.lead.at, leads.at]),
+        rows,
+        (np.ones_like(signs), signs),
+        np.r_[snps.locus, exposure.locus],
+        snps.chain,
         dict(zip(leads.at.tolist(), names, strict=True)),
-        pairs.chain,
     )
     return joined.take(np.argsort(joined.lead.at))
 
@@ -91,8 +91,7 @@ def _linked_variants(rows: Picked, panel: Panel, rule: str) -> _Options:
     index, known = panel.find(rows)
     missing = np.flatnonzero(known)
     rows, index = rows[missing], index[missing]
-    sign = agreement(rows.rows.alleles, rows.at, index.rows.alleles, index.at).sign
-    sign = orientation(sign, rows.is_palindromic, rows.eaf, panel.frequencies(index), rule)
+    sign = panel_signs(rows, index, panel, rule)
     missing, index, sign = missing[sign != 0], index[sign != 0], sign[sign != 0]
     neighbours = panel.neighbours(index, WINDOW)
     loci = neighbours.locus

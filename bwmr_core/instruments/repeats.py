@@ -6,8 +6,8 @@ import numpy as np
 
 from bwmr_core.common.arrays import Flags, Ints
 from bwmr_core.instruments.ledger import Ledger, place
+from bwmr_core.instruments.matched import Matched
 from bwmr_core.instruments.matching import same_values
-from bwmr_core.instruments.pairs import Pairs
 from bwmr_core.sumstats.rows import Picked
 
 
@@ -43,27 +43,27 @@ def first_of_each(halves: Sequence[Picked], ledger: Ledger) -> Flags:
     return keep
 
 
-def one_per_site(pairs: Pairs, ledger: Ledger) -> Pairs:
+def one_per_site(snps: Matched, ledger: Ledger) -> Matched:
     """Of several alleles at one site, or several ids for one outcome row, the strongest."""
-    exposure, outcome = pairs.exposure, pairs.outcome
+    exposure, outcome = snps.first, snps.last
     contested = exposure.rows.shares_site[exposure.at] | _used_twice(outcome.at)
-    if exposure.rows is not pairs.lead.rows:
+    if exposure.rows is not snps.lead.rows:
         contested |= _used_twice(exposure.at)
     if not contested.any():
-        return pairs
+        return snps
     rivals = np.flatnonzero(contested)
-    rivals = rivals[np.argsort(-pairs.lead.rows.strength[pairs.lead.at[rivals]], kind="stable")]
+    rivals = rivals[np.argsort(-snps.strength[rivals], kind="stable")]
     sites, hits = exposure.rows.site[exposure.at[rivals]].tolist(), outcome.at[rivals].tolist()
-    winner, taken = np.arange(len(pairs)), dict[Hashable, int]()
+    winner, taken = np.arange(len(snps)), dict[Hashable, int]()
     for at, site, hit in zip(rivals.tolist(), sites, hits, strict=True):
         winner[at] = taken.get(site, taken.get((hit,), at))
         if winner[at] == at:
             taken[site] = taken[hit,] = at
-    lost = winner != np.arange(len(pairs))
+    lost = winner != np.arange(len(snps))
     ledger.drop(
-        pairs.lead, lost, "same_site", lambda w: f"{w.name} {w.alleles} is used", pairs.lead[winner]
+        snps.lead, lost, "same_site", lambda w: f"{w.name} {w.alleles} is used", snps.lead[winner]
     )
-    return pairs.where(~lost)
+    return snps.where(~lost)
 
 
 def _used_twice(at: Ints) -> Flags:

@@ -1,35 +1,20 @@
 """Whether the exposure's rows are a ready list of instruments, or must be selected from."""
 
-from typing import Literal, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from bwmr_core.common.arrays import Flags, Ints
+from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.wording import count
-from bwmr_core.instruments.ledger import Ledger
-from bwmr_core.settings import Settings, is_given
+from bwmr_core.instruments.ledger import Ledger, Rule
+from bwmr_core.settings import Settings
 from bwmr_core.sumstats.candidates import LOOSER_THRESHOLDS, SHORT_LIST_ROWS, Candidates, passes
 from bwmr_core.sumstats.rows import Picked
+from bwmr_core.sumstats.scanning import Collector
 
 CROWDED_BASES = 100_000
 WHOLE_GENOME_ROWS = 100_000
-
-
-class Rule(NamedTuple):
-    name: Literal["list", "select"]
-    reason: str
-
-    def filters(self, settings: Settings) -> bool:
-        """A threshold that the user gave holds for a list too."""
-        return self.name == "select" or is_given(settings.p_threshold)
-
-    def clumps(self, settings: Settings, *, has_panel: bool) -> bool:
-        """A panel alone asks for it too, unless it is there for proxies or every row is wanted."""
-        if self.name == "select" or is_given(settings.clump_kb):
-            return True
-        is_for_clumping = settings.instruments == "auto" and not settings.proxies
-        return has_panel and (is_given(settings.clump_r2) or is_for_clumping)
 
 
 def crowded(loci: Ints) -> int:
@@ -87,15 +72,23 @@ def nothing_significant(candidates: Candidates, settings: Settings) -> InputErro
         else "No usual threshold would give any. Check the columns, or use a larger GWAS."
     )
     return InputError(
-        f"No SNP in {candidates.file.name} has p < {settings.p_threshold:g}. {advice}"
+        f"No SNP in {candidates.file.name} has p < {settings.p_threshold:g}. {advice}",
+        ("p_threshold",),
     )
 
 
-def reverse_warnings(candidates: Candidates) -> list[str]:
+def ranked_by(picked: Picked, log10_p: Floats) -> Picked:
+    """The same rows, to be selected and clumped by this p."""
+    rows = picked.rows.take(picked.at)
+    return replace(rows, log10_p=log10_p, z=np.full(len(rows), np.nan)).pick()
+
+
+def note_reverse(read: Collector, ledger: Ledger) -> None:
     """An outcome's file may be an extract, which lacks that trait's own instruments."""
-    warning = (
-        f"{candidates.file.name} has only {count(candidates.total_rows, 'row')}, not a whole "
-        "genome. If these SNPs were chosen for the other trait, this is no test of the reverse "
-        "effect: use the full summary statistics."
-    )
-    return [warning] if candidates.total_rows < WHOLE_GENOME_ROWS else []
+    if read.total_rows < WHOLE_GENOME_ROWS:
+        ledger.warn(
+            "reverse_from_an_extract",
+            f"{read.file.name} has only {count(read.total_rows, 'row')}, not a whole genome. If "
+            "these SNPs were chosen for the other trait, this is no test of the reverse effect: "
+            "use the full summary statistics.",
+        )

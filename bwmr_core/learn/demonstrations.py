@@ -11,8 +11,7 @@ import plotly.graph_objects as go
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import Z_95
 from bwmr_core.common.wording import count, interval, number
-from bwmr_core.diagnostics.power import Design
-from bwmr_core.diagnostics.statistics import f_statistics
+from bwmr_core.diagnostics.statistics import Design, f_statistics
 from bwmr_core.learn import takeaways
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.bwmr.published import BWMR, history

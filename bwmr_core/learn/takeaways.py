@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from bwmr_core.common.arrays import Flags
 from bwmr_core.common.wording import number, series
-from bwmr_core.diagnostics.power import USUAL_POWER, Design
+from bwmr_core.diagnostics.statistics import USUAL_POWER, Design
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT, Estimate, Outcome, WeightedFit
 from bwmr_core.methods.registry import METHODS, MIXTURE

@@ -76,10 +76,7 @@ def perturbed_fit(
 
 def _fit(effects: Effects, options: FitOptions) -> Estimate:
     if options.sample_size is None:
-        raise CannotFit(
-            "needs the studies' sample sizes. Give them where the file's columns are corrected, or "
-            "with --exposure-sample-size and --outcome-sample-size"
-        )
+        raise CannotFit("needs the studies' sample sizes. Give one for each file that has none")
     # One orientation and order, so that the draws meet the same SNPs however the file has them.
     effects = effects.oriented()
     effects = effects[np.lexsort((np.abs(effects.y / effects.sy), effects.x / effects.sx))]

@@ -94,7 +94,7 @@ CONMIX = Method(
     about="Finds the largest group of SNPs that agree. Its 95% set can have gaps, which the "
     "interval spans; the SE is only that interval's width in SEs.",
     reference=references.CONMIX,
-    colour="#882255",
+    colour="#AA7744",
     dash="dot",
     min_snps=3,
     max_snps=limits.SNPS_FOR_SLOW_METHODS,

@@ -13,6 +13,8 @@ from bwmr_core.common.wording import count
 from bwmr_core.methods.effects import Effects, chunk_slices
 from bwmr_core.methods.estimate import Estimate, Outcome
 
+OPTION_LIMITS = {"prior_a0": (1, 1e6), "tolerance": (1e-15, 1e-2), "seed": (0, 2**32 - 1)}
+
 
 @dataclass(frozen=True)
 class FitOptions:
@@ -24,9 +26,9 @@ class FitOptions:
     progress: Progress = silent
 
     def __post_init__(self) -> None:
-        check_range("The prior a₀", self.prior_a0, 1, 1e6)
-        check_range("The convergence tolerance", self.tolerance, 1e-15, 1e-2)
-        check_range("The seed", self.seed, 0, 2**32 - 1, whole=True)
+        check_range("The prior a₀", self.prior_a0, *OPTION_LIMITS["prior_a0"])
+        check_range("The convergence tolerance", self.tolerance, *OPTION_LIMITS["tolerance"])
+        check_range("The seed", self.seed, *OPTION_LIMITS["seed"], whole=True)
 
 
 # Building an estimate can fail, so a stack hands back one builder per row.

@@ -181,7 +181,8 @@ class Stretch(Candidates):
             if np.diff(self._seen)[0] > WIDEST_WHOLE_FILE:
                 raise InputError(
                     f"{self.file.name} spans more than {WIDEST_WHOLE_FILE // 10**6} Mb. Name a "
-                    "gene or a region (in a command, --gene or --region)."
+                    "gene or a region.",
+                    ("gene", "region"),
                 )
         if len(block):
             self.hold(self.usable(block))
@@ -233,9 +234,8 @@ def candidates_and_rows(
     progress: Progress,
     *,
     keep_all: bool,
-    purpose: str,
 ) -> Candidates:
-    """Afterwards `look_up` for this `purpose` has the wanted rows and the candidates at hand."""
+    """Afterwards `look_up` for several exposures has the wanted rows and the candidates at hand."""
     earlier = file.passes.get("candidates")
     own = find_candidates(
         file,
@@ -245,6 +245,6 @@ def candidates_and_rows(
         new=lambda: _Both(file, threshold=threshold, keep_all=keep_all, wanted=wanted),
     )
     if isinstance(own, _Both) and own is not earlier:
-        found = file.passes[purpose] = own.found
+        found = file.passes["several"] = own.found
         found.total_rows, found.wanted = own.total_rows, Wanted([*wanted.parts, own.rows.pick()])
     return own

@@ -1,15 +1,15 @@
 """A GWAS file, opened for one role in an analysis."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from operator import attrgetter
-from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from bwmr_core.common.errors import ChoiceNeeded, InputError, Question, check_choice
+from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import examples
 from bwmr_core.sumstats.builds import Build, Markers
@@ -26,7 +26,7 @@ from bwmr_core.sumstats.text.source import Source
 from bwmr_core.sumstats.text.table import Table
 from bwmr_core.sumstats.traits import blocks_of_trait
 
-SIDES = ("exposure", "outcome", "selection")
+FILE_SIDES = ("exposure", "outcome", "selection")
 ROW_FIELDS = ("snp", "chrom", "pos", "effect_allele", "other_allele", "beta", "se", "p", "eaf", "n")
 _SHOWN_AT_A_TIME = 2_000
 
@@ -37,9 +37,11 @@ class Sumstats:
     Public: `name`, `dialect`, `columns`, `warnings` and `rows`.
     """
 
-    def __init__(self, source: Source, side: str, choices: Choices | None = None) -> None:
-        self.source, self.side, self.choices = source, side, choices or Choices()
-        self.name = source.name
+    def __init__(self, source: Source, role: str, choices: Choices | None = None) -> None:
+        """`role` is one of FILE_SIDES, followed by a number where there are several exposures."""
+        self.source, self.role, self.choices = source, role, choices or Choices()
+        self.name, self.side = source.name, role.partition(" ")[0]
+        side = self.side
         self.table = Table(source, side, self.choices.sheet, self.choices.study, is_known_header)
         with np.errstate(all="ignore"):
             self.mapping = map_columns(self.table, self.choices)
@@ -50,19 +52,14 @@ class Sumstats:
         self.first_rows = checks.sample_rows(self.table, self.mapping, self.oddities)
         self.markers = Markers()
         self.markers.note(self.first_rows)
-        self.doubts = list(checks.doubts(self.table, self.first_rows, self.mapping))
-        # Apart, because a second file can settle it.
         presumed = None if side == "selection" else self.mapping.alleles.warning
-        self.allele_warning = presumed and f"{self.name}: {presumed}"
-        remarks = checks.remarks(self.table, self.first_rows, self.mapping)
-        notes = (
-            *self.doubts,
-            presumed,
+        self.findings = self.own(
+            *checks.doubts(self.table, self.first_rows, self.mapping),
+            *([Finding("presumed_allele", presumed)] if presumed else []),
             *self.mapping.assumptions,
-            *remarks,
+            *checks.remarks(self.table, self.first_rows, self.mapping),
             *self.oddities.notes(),
         )
-        self.warnings = [f"{self.name}: {note}" for note in notes if note]
         # Known only after a pass, since a trait can first appear anywhere in the file.
         self.trait_question: Question | None = None
         # The last pass of each kind, so that a changed setting need not read the file again.
@@ -70,6 +67,19 @@ class Sumstats:
 
     def __repr__(self) -> str:
         return f"<Sumstats {self.name!r}, read as {self.dialect}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        return [finding.text for finding in self.findings]
+
+    def own(self, *findings: Finding) -> list[Finding]:
+        """These findings, as said of this file."""
+        return [replace(f, text=f"{self.name}: {f.text}", trait=self.role) for f in findings]
+
+    @property
+    def allele_finding(self) -> Finding | None:
+        """That the effect allele is only presumed, which a second file can settle."""
+        return next((each for each in self.findings if each.code == "presumed_allele"), None)
 
     def rows(self, limit: int = 10) -> list[dict[str, Any]]:
         """The first rows that have an effect, as they were understood.
@@ -112,10 +122,10 @@ class Sumstats:
         return self.table.blocks(wanted or [self.table.names[0]], first, progress)
 
     def with_choices(self, **changes: Any) -> "Sumstats":
-        return Sumstats(self.source, self.side, replace(self.choices, **changes))
+        return Sumstats(self.source, self.role, replace(self.choices, **changes))
 
-    def for_side(self, side: str) -> "Sumstats":
-        return self if side == self.side else Sumstats(self.source, side, self.choices)
+    def in_role(self, role: str) -> "Sumstats":
+        return self if role == self.role else Sumstats(self.source, role, self.choices)
 
     def has_same_results(self, other: "Sumstats") -> bool:
         part = attrgetter("effect_column", "table.sheet", "table.study", "choices.trait")
@@ -130,7 +140,7 @@ class Sumstats:
     def allele_question(self) -> Question | None:
         """Which of two columns is the effect allele, unless a name or the user has said so."""
         options = tuple(self.columns.get(role, "") for role in ("effect_allele", "other_allele"))
-        if self.allele_warning is None or not all(options) or options[0] == options[1]:
+        if self.allele_finding is None or not all(options) or options[0] == options[1]:
             return None
         return Question("column", "effect allele column", options, role="effect_allele")
 
@@ -142,14 +152,12 @@ class Sumstats:
         return self.markers.build or self.mapping.build
 
     @property
-    def build_warnings(self) -> list[str]:
+    def build_findings(self) -> list[Finding]:
         shown, chosen = self.markers.build or self.mapping.build, self.choices.build
         if not (shown and chosen) or shown.name == chosen:
             return []
-        return [
-            f"{self.name}: you gave the build as {chosen}, but it seems to be {shown.name}, "
-            f"from {shown.evidence}."
-        ]
+        text = f"you gave the build as {chosen}, but it seems to be {shown.name}, from"
+        return self.own(Finding("other_build", f"{text} {shown.evidence}.", remedy=("build",)))
 
     @property
     def unused(self) -> list[str]:
@@ -175,37 +183,12 @@ class Sumstats:
         """Raise unless the file has what MR needs and the user has answered its questions."""
         for question in filter(None, (*self.table.questions, self.mapping.result_sets)):
             if question.chosen is None:
-                raise ChoiceNeeded(self.name, self.side, question)
+                raise ChoiceNeeded(self.name, self.role, question)
         if missing := self.missing(paired=paired):
             raise InputError(
                 f"{self.name} cannot be used for MR as it is read. No column was found for "
                 f"{'; '.join(missing)}. Its columns are: {examples(self.table.names, 20)}. "
-                "Choose the right columns if they are among these, or use a fuller file."
+                "Choose the right columns if they are among these, or use a fuller file.",
+                ("column",),
+                self.role,
             )
-
-
-def read_sumstats(
-    file: str | PathLike[str],
-    *,
-    side: str = "exposure",
-    columns: Mapping[str, str | None] | None = None,
-    swap_alleles: bool = False,
-    sheet: str | None = None,
-    study: str | None = None,
-    trait: str | None = None,
-    sample_size: float | None = None,
-    keep_flagged: bool = False,
-    build: str | None = None,
-) -> Sumstats:
-    """Open a GWAS file for `analyse`, optionally correcting how it is read.
-
-    `columns` maps roles such as "beta" to headers. `sheet`, `study` and `trait` choose among a
-    workbook's sheets, a file's studies or sets of results, and a long table's traits or genes.
-    `keep_flagged` uses rows that the study itself marks as failed or unreliable. `build` is
-    "GRCh37" or "GRCh38".
-    """
-    check_choice("side", side, SIDES)
-    choices = Choices(
-        dict(columns or {}), swap_alleles, sheet, study, trait, sample_size, keep_flagged, build
-    )
-    return Sumstats(Source.of(file), side, choices)

@@ -33,7 +33,7 @@ def inspect(file: Sumstats, rows: int) -> dict[str, Any]:
     traits = Question("trait", "trait", tuple(labels), file.choices.trait)
     if traits.chosen and not any(answers_to(label, traits.chosen) for label in labels):
         raise ChoiceNeeded(file.name, file.side, traits)
-    warnings = [*file.warnings, *file.build_warnings]
+    warnings = [finding.text for finding in (*file.findings, *file.build_findings)]
     warnings += (
         str(ChoiceNeeded(file.name, file.side, question))
         for question in (*file.questions, traits)

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from bwmr_core.common import limits
 from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats.file import Sumstats
@@ -53,10 +54,10 @@ class Collector(ABC):
         return Oddities(self.file.mapping)
 
     @cached
-    def warnings(self) -> list[str]:
+    def findings(self) -> list[Finding]:
         """About the rows that were read closely, beyond what the file's first rows showed."""
         notes = self.oddities.notes(besides=self.file.oddities)
-        return [f"{self.file.name}: {note}" for note in notes] + self.file.build_warnings
+        return self.file.own(*notes) + self.file.build_findings
 
     def read(self, block: Block) -> Rows:
         rows = read_rows(block, self.file.mapping, self.oddities)
@@ -147,7 +148,7 @@ def scan_traits(
     if (chosen and named and len(collectors) != 1) or (
         not chosen and not every_trait and len(named) > 1
     ):
-        raise ChoiceNeeded(file.name, file.side, question)
+        raise ChoiceNeeded(file.name, file.role, question)
     if chosen and not named:
         raise InputError(f"{file.name} has no column of traits in which to find '{chosen}'.")
     for collector in collectors.values():

@@ -1,8 +1,10 @@
 """An analysis in plain words."""
 
+from typing import Any
+
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.wording import count, examples, interval, number, p_value, ratio, shorten
-from bwmr_core.instruments.instrument import Trait
+from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS
 
@@ -18,18 +20,18 @@ def with_unit(trait: Trait) -> str:
 def effect_title(analysis: Analysis, ratio: str | None = None) -> str:
     exposure = analysis.exposure
     unit, name = shorten(exposure.unit, _UNITS_ON_AN_AXIS), shorten(exposure.name, _NAME_ON_AN_AXIS)
-    return f"{outcome_title(analysis, ratio)} per {unit or 'unit'} of {name}"
+    return f"{outcome_title(analysis.outcome, ratio)} per {unit or 'unit'} of {name}"
 
 
-def outcome_title(analysis: Analysis, ratio: str | None) -> str:
+def outcome_title(outcome: Trait, ratio: str | None) -> str:
     if ratio:
-        return f"{ratio} of {shorten(analysis.outcome.name, _NAME_ON_AN_AXIS)}"
-    return f"Effect on {with_unit(analysis.outcome)}"
+        return f"{ratio} of {shorten(outcome.name, _NAME_ON_AN_AXIS)}"
+    return f"Effect on {with_unit(outcome)}"
 
 
-def ratio_name(analysis: Analysis) -> str | None:
+def ratio_name(outcome: Trait) -> str | None:
     """Only an outcome on the log-odds or log-hazard scale has one."""
-    kind = analysis.outcome.ratio_kind
+    kind = outcome.ratio_kind
     return kind and f"{kind.capitalize()} ratio"
 
 
@@ -38,8 +40,15 @@ def ratio_text(fit: Estimate) -> str:
     return f"{number(point)} ({interval(low, high)})" if point and low and high else "too extreme"
 
 
-def effect_text(fit: Estimate, analysis: Analysis) -> str:
-    if name := ratio_name(analysis):
+def with_ratios(fit: Estimate, outcome: Trait) -> dict[str, Any]:
+    """Its numbers, and its odds or hazard ratios if the outcome has any."""
+    kind = outcome.ratio_kind
+    ends = {"": fit.beta, "_low": fit.ci_low, "_high": fit.ci_high} if kind else {}
+    return fit.as_numbers() | {f"{kind}_ratio{end}": ratio(at) for end, at in ends.items()}
+
+
+def effect_text(fit: Estimate, outcome: Trait) -> str:
+    if name := ratio_name(outcome):
         return f"{name.lower()} {ratio_text(fit)}"
     return f"{number(fit.beta)} ({interval(fit.ci_low, fit.ci_high)})"
 
@@ -56,7 +65,7 @@ def headline_numbers(analysis: Analysis) -> str:
         f"95% interval {interval(fit.ci_low, fit.ci_high)}, "
         f"p = {p_value(fit.log10_p)}, {count(fit.n_snps, 'SNP')})."
     )
-    if name := ratio_name(analysis):
+    if name := ratio_name(analysis.outcome):
         return (
             f"{name}: {ratio_text(fit)} per {exposure.unit or 'unit'} of {exposure.name}, by "
             f"{METHODS[analysis.lead].label} from {count(fit.n_snps, 'SNP')}. In {outcome.unit}, "
@@ -75,12 +84,12 @@ def outliers_text(analysis: Analysis) -> str:
         new = [at for at in fit.worst_outliers if at not in seen]
         if new:
             names = examples(analysis.labels[at] for at in new)
-            said.append(f"Outliers by {_short(key)}{' alone' * bool(said)}: {names}.")
+            said.append(f"Outliers by {_short(key)}{' alone' if said else ''}: {names}.")
         seen.update(new)
     lead = next(iter(analysis.weighted_methods), None)
     if lead and analysis.weighted_by != lead:
         said.append(f"{_short(lead)} itself sets none aside.")
-    return " ".join(said) or "The weights set no single SNP aside." * bool(lead)
+    return " ".join(said) or ("The weights set no single SNP aside." if lead else "")
 
 
 def _short(method: str) -> str:
@@ -118,7 +127,7 @@ def selection_text(analysis: Analysis) -> str:
         "ld": f"clumped by LD (r² {settings.clump_r2:g} within {window})",
     }[instruments.clumping]
     if instruments.rule == "list":
-        below = f" with p < {settings.p_threshold:g}" * instruments.thresholded
+        below = f" with p < {settings.p_threshold:g}" if instruments.thresholded else ""
         if instruments.clumping == "none":
             return f"Every usable row{below} is an instrument, because {instruments.rule_reason}."
         return f"As you asked, the listed SNPs{below} were {clumping}."

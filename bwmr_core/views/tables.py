@@ -1,5 +1,8 @@
-"""An analysis as data frames at full precision, for files and sortable tables."""
+"""An analysis as data frames at full precision, and as files in which text stays text."""
 
+import io
+import zipfile
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from operator import attrgetter
 from typing import Any
@@ -7,25 +10,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwmr_core.analyses.pair import Analysis
-from bwmr_core.common import wording
+from bwmr_core.analyses.pair import Analysis, Instrument
+from bwmr_core.analyses.result import InstrumentAnalysis
 from bwmr_core.common.distributions import normal_log10_p
+from bwmr_core.common.wording import number, one_line
 from bwmr_core.diagnostics.direction import DEFAULT_PREVALENCE
 from bwmr_core.diagnostics.statistics import f_statistics
-from bwmr_core.instruments.instrument import Instrument
 from bwmr_core.instruments.ledger import REASONS
-from bwmr_core.methods.estimate import Estimate
+from bwmr_core.instruments.prepared import Site
 from bwmr_core.methods.registry import METHODS
+from bwmr_core.settings import SIDES
+from bwmr_core.sumstats.text.numbers import FORMULA_STARTS
 from bwmr_core.views import sentences
 
 _SMALLEST_P = 1e-200
+_EXCEL_ROWS = 1_048_575
 
 
-def with_ratios(fit: Estimate, analysis: Analysis) -> dict[str, Any]:
-    """Its numbers, and its odds or hazard ratios if the outcome has any."""
-    ratio = (sentences.ratio_name(analysis) or "").lower().replace(" ", "_")
-    ends = {"": fit.beta, "_low": fit.ci_low, "_high": fit.ci_high} if ratio else {}
-    return {**fit.as_numbers(), **{ratio + end: wording.ratio(at) for end, at in ends.items()}}
+def frame(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows)
+
+
+def sites(analysis: InstrumentAnalysis) -> pd.DataFrame:
+    table = pd.DataFrame(list(analysis.used.sites), columns=Site._fields).assign(snp=analysis.ids)
+    shown = ["snp", "gene", "chrom", "pos", "effect_allele", "other_allele"]
+    return table[shown].astype({"pos": "Int64"})
 
 
 def estimates(analysis: Analysis) -> pd.DataFrame:
@@ -34,7 +43,7 @@ def estimates(analysis: Analysis) -> pd.DataFrame:
         row: dict[str, Any] = {"exposure": analysis.exposure.name, "outcome": analysis.outcome.name}
         row |= {"method": key, "label": METHODS[key].label}
         if fit := analysis.estimate(key):
-            row |= with_ratios(fit, analysis)
+            row |= sentences.with_ratios(fit, analysis.outcome)
         rows.append(row)
     table = pd.DataFrame(rows)
     table["skipped"] = list(map(analysis.skipped.get, analysis.methods))
@@ -70,7 +79,7 @@ def outlier_calls(analysis: Analysis) -> pd.DataFrame:
     return called.map(lambda is_outlier: "outlier" if is_outlier else "").reset_index()
 
 
-def dropped(analysis: Analysis) -> pd.DataFrame:
+def dropped(analysis: InstrumentAnalysis) -> pd.DataFrame:
     """SNP by SNP. Rows dropped in bulk from a large file share one line with their count."""
     rows = [(entry.snp, entry.reason, entry.detail, 1) for entry in analysis.dropped_snps]
     listed = pd.Series([row[1] for row in rows], dtype=object).value_counts()
@@ -80,6 +89,28 @@ def dropped(analysis: Analysis) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["snp", "reason", "detail", "rows"])
     table.insert(2, "explanation", [REASONS[key].text for key in table["reason"]])
     return table
+
+
+def snps_for_reading(analysis: Analysis) -> pd.DataFrame:
+    """The lowest weights come first."""
+    table = snps(analysis).sort_values(["weight_mixture", "weight"], kind="stable")
+    shown = {"SNP": table["snp"], "Allele": table["effect_allele"].fillna("")}
+    if analysis.has_genes:
+        shown["Gene"] = table["gene"].fillna("")
+    for side in SIDES:
+        effects = zip(table[f"beta_{side}"], table[f"se_{side}"], strict=True)
+        shown[f"{side.capitalize()} effect (SE)"] = [
+            f"{number(b)} ({number(se)})" for b, se in effects
+        ]
+    for title, name in (("Weight", "weight"), ("Mixture weight", "weight_mixture")):
+        shown[title] = ["" if pd.isna(value) else f"{value:.3f}" for value in table[name]]
+    if table["direction"].notna().any():
+        for side in SIDES:
+            shown[f"R², {side}"] = [
+                "" if pd.isna(r2) else f"{number(100 * r2, 2)}%" for r2 in table[f"r2_{side}"]
+            ]
+        shown["Direction"] = table["direction"].fillna("")
+    return pd.DataFrame(shown)
 
 
 def harmonised(analysis: Analysis) -> pd.DataFrame:
@@ -116,3 +147,48 @@ def harmonised(analysis: Analysis) -> pd.DataFrame:
         columns |= {f"{name}.{side}": values for name, values in sided.items()}
         columns |= {side: measure.trait.name, f"id.{side}": side}
     return pd.DataFrame(columns | {"mr_keep": "TRUE"})
+
+
+def csv_bytes(table: pd.DataFrame, *, missing: str = "") -> bytes:
+    def guarded(cell: object) -> object:
+        if not isinstance(cell, str):
+            return cell
+        text = one_line(cell).strip()
+        return f"'{text}" if text.startswith(FORMULA_STARTS) and text != "-" else text
+
+    safe = table.copy()
+    for name in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = safe[name].astype(object).map(guarded)
+    return safe.to_csv(index=False, na_rep=missing, lineterminator="\n").encode(errors="replace")
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for row in [table.columns, *table.head(_EXCEL_ROWS).itertuples(index=False)]:
+            cells = []
+            for value in row:
+                is_text = isinstance(value, str)
+                cell = WriteOnlyCell(
+                    sheet, one_line(value) if is_text else None if pd.isna(value) else value
+                )
+                if is_text:
+                    cell.data_type = "s"
+                cells.append(cell)
+            sheet.append(cells)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def zip_bytes(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

@@ -1,16 +1,16 @@
 """An analysis as short tables of text or HTML. They need no pandas, which is slow to load."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 
 from bwmr_core.analyses.pair import Analysis
+from bwmr_core.analyses.result import InstrumentAnalysis
+from bwmr_core.common.findings import GRADE_LABELS
 from bwmr_core.common.wording import count, interval, number, p_value
-from bwmr_core.diagnostics.verdict import GRADE_LABELS
 from bwmr_core.instruments.ledger import REASONS, in_order
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS, VARIATIONAL_METHODS
-from bwmr_core.sumstats.meaning.roles import ROLES
 from bwmr_core.views import sentences
 
 TextTable = list[dict[str, str]]
@@ -27,7 +27,7 @@ def estimate_cells(fit: Estimate, ratio: str | None) -> dict[str, str]:
 def estimates_for_reading(analysis: Analysis, methods: Sequence[str]) -> TextTable:
     """Only the methods that have an answer."""
     return [
-        {"Method": METHODS[key].label} | estimate_cells(fit, sentences.ratio_name(analysis))
+        {"Method": METHODS[key].label} | estimate_cells(fit, sentences.ratio_name(analysis.outcome))
         for key in methods
         if (fit := analysis.estimate(key))
     ]
@@ -45,7 +45,7 @@ def before_and_after(before: Analysis, analysis: Analysis) -> TextTable:
         fit = version.estimate(key)
         if fit is None:
             return "no answer"
-        return f"{sentences.effect_text(fit, version)}, p = {p_value(fit.log10_p)}"
+        return f"{sentences.effect_text(fit, version.outcome)}, p = {p_value(fit.log10_p)}"
 
     versions = {
         f"{when} ({count(version.n_snps, 'SNP')})": version
@@ -74,26 +74,15 @@ def bwmr_details(analysis: Analysis) -> TextTable:
     ]
 
 
-def flow(analysis: Analysis, start: str = "rows in {}") -> TextTable:
+def flow(analysis: InstrumentAnalysis, start: str = "rows in {}") -> TextTable:
     """From the rows of the file to the SNPs of the fit."""
     left = analysis.n_snps + sum(analysis.dropped.values())
-    names: dict[str, str] = {file.role: file.name for file in analysis.provenance.files}
-    first = (
-        names["outcome"] if analysis.settings.reverse else names.get("selection", names["exposure"])
-    )
-    rows = [("Start", start.format(first), "", f"{left:,}")]
+    rows = [("Start", start.format(analysis.instruments.source), "", f"{left:,}")]
     for key, dropped in in_order(analysis.dropped).items():
         left -= dropped
         rows.append((REASONS[key].step, REASONS[key].text, f"{dropped:,}", f"{left:,}"))
     rows.append(("Fit", "SNPs used", "", f"{left:,}"))
     return [dict(zip(("Step", "Reason", "Dropped", "Left"), row, strict=True)) for row in rows]
-
-
-def column_mapping(columns: Mapping[str, str]) -> TextTable:
-    return [
-        {"Meaning": ROLES[role].label, "Column in the file": header}
-        for role, header in columns.items()
-    ]
 
 
 def forest_table(analysis: Analysis, methods: Sequence[str]) -> str:
@@ -104,7 +93,7 @@ def forest_table(analysis: Analysis, methods: Sequence[str]) -> str:
     def place(value: float) -> str:
         return f"{4 + 92 * (value - low) / width:.1f}%"
 
-    ratio, rows = sentences.ratio_name(analysis), []
+    ratio, rows = sentences.ratio_name(analysis.outcome), []
     for key, fit in fits.items():
         method = METHODS[key]
         ends = f"left:{place(fit.ci_low)};right:calc(100% - {place(fit.ci_high)})"
@@ -115,7 +104,7 @@ def forest_table(analysis: Analysis, methods: Sequence[str]) -> str:
         )
         plain = f"{number(fit.beta)} ({interval(fit.ci_low, fit.ci_high)})"
         rows.append(
-            f'<tr class="{"lead" * (key == analysis.lead)}">'
+            f'<tr class="{"lead" if key == analysis.lead else ""}">'
             f'<th scope="row">{escape(method.label)}</th>'
             f'<td class="drawn" aria-hidden="true">{drawn}</td>'
             f"<td>{sentences.ratio_text(fit) if ratio else plain}</td>"

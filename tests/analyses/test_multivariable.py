@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.support import DATA, REAL, half_flipped, needs_real_data, reference_cases
+from tests.support import DATA, REAL, codes, half_flipped, needs_real_data, reference_cases
 
 FOLDER = DATA / "follow_ups" / "multivariable"
 FILES = [FOLDER / f"two_exposures_{role}.csv" for role in ("exposure1", "exposure2", "outcome")]
@@ -15,6 +15,10 @@ FILES = [FOLDER / f"two_exposures_{role}.csv" for role in ("exposure1", "exposur
 
 def several(*files):
     return ["multivariable", "--exposures", *files[:-1], "--outcome", files[-1]]
+
+
+def grades(found):
+    return [verdict["grade"] for verdict in found["verdicts"]]
 
 
 def assert_as_in_r(found, expected):
@@ -33,7 +37,7 @@ def test_matches_the_r_packages(load, answer):
     found = answer(*several(*files.values()), "--instruments", "list")
     assert_as_in_r(found, case["expected"])
     is_weak = min(case["expected"]["conditional_f"]) < 10
-    assert any("conditional F" in warning for warning in found["warnings"]) == is_weak
+    assert ("weak_conditional_f" in codes(found)) == is_weak
 
 
 @needs_real_data
@@ -54,7 +58,7 @@ def test_mediation_matches_r(load, answer):
     for key in ["total", "a", "b", "direct", "indirect", *["proportion"] * is_clear]:
         wanted = expected[key]["beta"], expected[key]["se"]
         assert (found[key]["beta"], found[key]["se"]) == approx(wanted, rel=1e-8)
-    assert is_clear or (found["proportion"] is None and "No proportion" in found["warnings"][0])
+    assert is_clear or (found["proportion"] is None and "no_proportion" in codes(found))
 
 
 def test_each_file_is_aligned_to_the_first(answer, tmp_path):
@@ -112,7 +116,7 @@ def test_an_exposure_with_no_significant_snp_is_still_allowed_for(answer, refusa
     for files in ((FILES[0], faint[1]), (faint[0], FILES[1])):
         found = answer(*several(*files, FILES[2]))
         assert found["alone"].count(None) == 1
-        assert sum("no instruments of its own" in warning for warning in found["warnings"]) == 1
+        assert codes(found).count("no_own_instruments") == 1
     assert "No exposure has an instrument" in refusal(*several(*faint, FILES[2]))
 
 
@@ -129,8 +133,8 @@ def test_a_direct_effect_that_is_only_a_push_is_not_asserted(bwmr, tmp_path):
     first.assign(beta=pushed, se=0.002).drop(columns="p", errors="ignore").to_csv(
         tmp_path / "pushed.csv", index=False
     )
-    sentence = bwmr(*several(*FILES[:2], tmp_path / "pushed.csv")).partition("\n")[0]
-    assert "may raise" in sentence and "MV-Egger does not find" in sentence
+    found = bwmr(*several(*FILES[:2], tmp_path / "pushed.csv"), "--json")
+    assert found["verdicts"][0]["grade"] == "tentative" and "common_push" in codes(found)
 
 
 def test_a_switch_for_one_exposure_is_never_ignored(answer, refusal):
@@ -179,8 +183,8 @@ def test_any_file_can_give_the_positions_or_bridge_the_others(changes, answer, t
 
 
 def test_snps_that_could_not_be_clumped_give_no_plain_finding(bwmr, tmp_path):
-    printed = bwmr(*whole_studies(tmp_path, NO_PLACE, NO_PLACE, NO_PLACE))
-    assert "were not clumped" in printed and "appears to" not in printed
+    found = bwmr(*whole_studies(tmp_path, NO_PLACE, NO_PLACE, NO_PLACE), "--json")
+    assert "no_positions" in codes(found) and grades(found) == ["tentative"] * 2
 
 
 @pytest.mark.parametrize(
@@ -191,8 +195,8 @@ def test_snps_that_could_not_be_clumped_give_no_plain_finding(bwmr, tmp_path):
     ],
 )
 def test_mirrored_alleles_are_caught_between_any_two_files(changes, bwmr, tmp_path):
-    printed = bwmr(*whole_studies(tmp_path, *changes))
-    assert "run opposite ways" in printed and "appears to" not in printed
+    found = bwmr(*whole_studies(tmp_path, *changes), "--json")
+    assert "mirrored_frequencies" in codes(found) and grades(found) == ["unclear"] * 2
 
 
 def test_the_outcome_lends_its_frequencies_to_every_exposure(answer, tmp_path):
@@ -209,5 +213,5 @@ def test_the_outcome_lends_its_frequencies_to_every_exposure(answer, tmp_path):
 
 def test_a_list_of_top_hits_and_an_outcome_given_twice_are_named(answer, refusal, tmp_path):
     found = answer(*whole_studies(tmp_path, lambda t: t[t.index < 20], WHOLE, WHOLE))
-    assert any("exposure1.csv has only 40 rows" in warning for warning in found["warnings"])
+    assert "dropped_for_an_extract" in codes(found)
     assert "as an exposure and as the outcome" in refusal("mediation", *FILES[:2], FILES[0])

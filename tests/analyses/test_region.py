@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from bwmr_core.simulation.examples import region_example
-from tests.support import DATA, half_flipped, reference_cases
+from tests.support import DATA, codes, half_flipped, reference_cases
 
 FOLDER = DATA / "follow_ups" / "cis"
 PAIR = [FOLDER / "region_exposure.csv", FOLDER / "region_outcome.csv"]
@@ -44,7 +44,7 @@ def test_without_a_panel_the_top_snp_stands_alone(answer):
     found, table = answer("region", *PAIR), pd.read_csv(PAIR[0])
     assert list(found["estimates"]) == ["wald"]
     assert found["instruments"] == [table["snp"][(table["beta"] / table["se"]).abs().idxmax()]]
-    assert any("LD panel" in warning for warning in found["warnings"])
+    assert "only_the_top_snp" in codes(found)
 
 
 def test_the_sign_of_ld_follows_the_effect_alleles(answer, tmp_path):
@@ -59,8 +59,7 @@ def test_the_sign_of_ld_follows_the_effect_alleles(answer, tmp_path):
 def test_a_file_of_significant_snps_gets_a_warning(answer, tmp_path):
     table = pd.read_csv(PAIR[0])
     table[(table["beta"] / table["se"]).abs() > 5].to_csv(tmp_path / "hits.csv", index=False)
-    warnings = answer("region", tmp_path / "hits.csv", PAIR[1])["warnings"]
-    assert "hits.csv seems to hold only significant SNPs" in warnings[0]
+    assert "coloc_only_significant" in codes(answer("region", tmp_path / "hits.csv", PAIR[1]))
 
 
 @pytest.mark.parametrize(
@@ -89,11 +88,10 @@ def test_files_the_wrong_way_round_give_no_finding(bwmr, tmp_path):
     for source in region_example()[:2]:
         (tmp_path / source.name).write_bytes(source.content)
     files = tmp_path / "simulated_protein.csv", tmp_path / "simulated_outcome.csv"
-    starts = [bwmr("region", *files[::order]).startswith("The effect may run") for order in (1, -1)]
-    assert starts == [False, True]
+    right, wrong = (bwmr("region", *files[::order], "--json") for order in (1, -1))
+    assert (right["verdict"]["grade"], wrong["verdict"]["grade"]) == ("firm", "unclear")
+    assert "runs_backwards" in codes(wrong)
 
 
 def test_flanks_with_no_gene_are_said_to_be_idle(answer):
-    assert any(
-        "flanks are not used" in w for w in answer("region", *PAIR, "--flank-kb", 5)["warnings"]
-    )
+    assert "unused_flanks" in codes(answer("region", *PAIR, "--flank-kb", 5))

@@ -2,22 +2,24 @@ import io
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 from scipy import stats
 
 from bwmr_core import Settings, analyse
-from bwmr_core.analyses.screen.results import compare
-from bwmr_core.analyses.screen.run import run_screen
+from bwmr_core.analyses.screen.results import pair_settings, paired_estimates
+from bwmr_core.kinds import summary_of
 from bwmr_core.simulation.examples import screen_example
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.text.source import Source
-from bwmr_core.views import screen_tables
-from tests.support import ROOT, write
+from bwmr_core.views.summaries.screen import discoveries
+from tests.support import ROOT, codes, screen_of, write
 
 EXPOSURES, OUTCOMES = screen_example(3, 3, snps_each=20)
 SELECT = Settings(instruments="select")
+BOTH_WAYS = replace(SELECT, both_directions=True)
 
 
 def edited(source, change, name=None):
@@ -30,57 +32,63 @@ def long_table(sources, name):
     return Source(name, pd.concat(parts).to_csv(index=False).encode())
 
 
-def assert_equal_to_single_analyses(screen):
-    for pair in screen.pairs:
+def assert_equal_to_single_analyses(screen, *groups):
+    """`groups` are the files that it was given."""
+    sources = [source for group in groups for source in group]
+    for at, pair in enumerate(screen.pairs):
         files = [
-            Sumstats(trait.source, side, trait.choices)
+            Sumstats(sources[trait.file], side, trait.choices)
             for side, trait in (("exposure", pair.exposure), ("outcome", pair.outcome))
         ]
-        selection = pair.exposure.selection and Sumstats(pair.exposure.selection, "selection")
-        single = analyse(*files, pair.settings, selection=selection)
+        study = pair.exposure.selection and Sumstats(sources[pair.exposure.selection], "selection")
+        settings = replace(pair_settings(screen.settings, pair.is_reverse), methods=screen.methods)
+        single = analyse(*files, settings, selection=study)
         assert (pair.n_snps, pair.skipped) == (single.n_snps, single.skipped)
-        assert pair.verdict is None or pair.verdict.reasons == single.verdict.reasons
+        assert at not in screen.graded() or codes(screen.graded()[at]) == codes(
+            single.judgements[0]
+        )
         assert pair.estimates.keys() == single.estimates.keys()
         for key, fit in single.estimates.items():
             assert pair.estimates[key] == pytest.approx(fit.as_numbers(), rel=1e-6)
 
 
 def test_both_directions_scan_each_file_twice_and_equal_single_analyses(passes):
-    screen = run_screen(EXPOSURES, OUTCOMES, SELECT, both_directions=True)
+    screen = screen_of(EXPOSURES, OUTCOMES, BOTH_WAYS)
     assert len(screen.pairs) == 18 and set(passes.values()) == {2}
-    assert_equal_to_single_analyses(screen)
+    assert_equal_to_single_analyses(screen, EXPOSURES, OUTCOMES)
 
 
 def test_a_file_in_both_lists_is_scanned_twice_and_never_meets_itself(passes):
-    screen = run_screen(EXPOSURES, EXPOSURES, SELECT, both_directions=True)
+    screen = screen_of(EXPOSURES, EXPOSURES, BOTH_WAYS)
     assert len(screen.pairs) == 6 and set(passes.values()) == {2}
 
 
 def test_long_tables(passes):
-    screen = run_screen([long_table(EXPOSURES, "e.csv")], [long_table(OUTCOMES, "o.csv")], SELECT)
+    tables = [long_table(EXPOSURES, "e.csv")], [long_table(OUTCOMES, "o.csv")]
+    screen = screen_of(*tables, SELECT)
     assert passes == {"e.csv": 1, "o.csv": 1}
     assert screen.pairs[1].outcome.name == "o: simulated_outcome_2"
-    assert list(screen.table["beta"]) == list(run_screen(EXPOSURES, OUTCOMES, SELECT).table["beta"])
-    assert_equal_to_single_analyses(screen)
+    assert list(screen.table["beta"]) == list(screen_of(EXPOSURES, OUTCOMES, SELECT).table["beta"])
+    assert_equal_to_single_analyses(screen, *tables)
 
 
 def test_optional_methods_and_a_single_snp():
     one = edited(EXPOSURES[0], lambda table: table.nsmallest(1, "p"), "one.csv")
     settings = Settings(instruments="select", methods=["raps", "weighted_median", "gsmr"])
-    screen = run_screen([one, EXPOSURES[1]], OUTCOMES[:1], settings)
+    screen = screen_of([one, EXPOSURES[1]], OUTCOMES[:1], settings)
     assert list(screen.pairs[0].estimates) == ["wald"]
-    assert_equal_to_single_analyses(screen)
+    assert_equal_to_single_analyses(screen, [one, EXPOSURES[1]], OUTCOMES[:1])
 
 
 def test_failures_cost_only_their_own_cells():
     null = edited(EXPOSURES[0], lambda table: table.tail(20), "null.csv")
-    screen = run_screen(
+    screen = screen_of(
         [Source("empty.csv", b""), null, EXPOSURES[0]],
         [Source("b.gz", b"\x1f\x8b"), OUTCOMES[0]],
         SELECT,
     )
     assert [bool(pair.estimates) for pair in screen.pairs] == [False] * 5 + [True]
-    reasons = " ".join(screen_tables.not_analysed(screen)["reason"])
+    reasons = " ".join(summary_of(screen).table("not_analysed")["reason"])
     assert (
         "empty.csv is empty" in reasons
         and "b.gz cannot" in reasons
@@ -89,43 +97,39 @@ def test_failures_cost_only_their_own_cells():
 
 
 def test_corrections_and_discoveries():
-    screen = run_screen(EXPOSURES, OUTCOMES, SELECT)
+    screen = screen_of(EXPOSURES, OUTCOMES, SELECT)
     rows = screen.table.query("method == 'ivw'")
     assert list(rows["p_bonferroni"]) == pytest.approx(list((rows["p"] * 9).clip(upper=1)))
     assert list(rows["q_fdr"]) == pytest.approx(list(stats.false_discovery_control(rows["p"])))
-    found = (
-        pd.DataFrame(screen_tables.discoveries(screen))
-        .set_index("Method")
-        .loc["IVW", "Bonferroni 5%"]
-    )
+    found = pd.DataFrame(discoveries(screen)).set_index("Method").loc["IVW", "Bonferroni 5%"]
     assert found == (rows["p"] < 0.05 / 9).sum() > 0
 
 
 def test_only_pairs_within_the_false_discovery_rate_are_graded():
-    screen = run_screen(EXPOSURES, OUTCOMES, SELECT)
+    screen = screen_of(EXPOSURES, OUTCOMES, SELECT)
     passing = screen.table.groupby("pair")["q_fdr"].min() < 0.05
-    assert [pair.verdict is not None for pair in screen.pairs] == list(passing)
+    assert [at in screen.graded() for at in range(9)] == list(passing)
     assert not passing.all() and screen.to_dict()["pairs"][0]["verdict"]["grade"] == "firm"
 
 
 def test_a_selection_study_and_comparisons():
     study = edited(EXPOSURES[0], lambda table: table.head(12), "study.csv")
-    chosen = run_screen(EXPOSURES[:2], OUTCOMES, Settings(methods=["ivw"]), selections=[study])
-    assert_equal_to_single_analyses(chosen)
-    plain = run_screen(
+    chosen = screen_of(EXPOSURES[:2], OUTCOMES, Settings(methods=["ivw"]), selections=[study])
+    assert_equal_to_single_analyses(chosen, EXPOSURES[:2], OUTCOMES, [study])
+    plain = screen_of(
         EXPOSURES[:2], OUTCOMES, Settings(instruments="select", methods=["ivw"])
     ).table
-    both = compare(plain, chosen.table)
+    both = paired_estimates(plain, chosen.table)
     assert len(both) == 6 and (both["n_snps_first"] > both["n_snps_second"]).all()
-    assert len(compare(*(rows for _, rows in plain.groupby("exposure")))) == 3
+    assert len(paired_estimates(*(rows for _, rows in plain.groupby("exposure")))) == 3
 
 
 def test_progress_rises_and_can_cancel():
     shares = []
-    run_screen(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: shares.append(share))
+    screen_of(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: shares.append(share))
     assert shares == sorted(shares) and shares[-1] == pytest.approx(1)
     with pytest.raises(ZeroDivisionError):
-        run_screen(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: 1 / (share < 0.5))
+        screen_of(EXPOSURES, OUTCOMES, SELECT, progress=lambda share, _: 1 / (share < 0.5))
 
 
 def test_doubtful_cells_are_marked_and_a_reverse_extract_is_a_warning():
@@ -133,11 +137,9 @@ def test_doubtful_cells_are_marked_and_a_reverse_extract_is_a_warning():
         return table.assign(beta=table["beta"] * 1e4, se=table["se"] * 1e4)
 
     outcomes = [OUTCOMES[0], edited(OUTCOMES[0], in_grams, "grams.csv")]
-    sound, grams, reverse, _ = run_screen(
-        EXPOSURES[:1], outcomes, SELECT, both_directions=True
-    ).pairs
+    sound, grams, reverse, _ = screen_of(EXPOSURES[:1], outcomes, BOTH_WAYS).pairs
     assert (sound.needs_care, grams.needs_care) == (False, True)
-    assert "no test of the reverse" in " ".join(reverse.warnings)
+    assert "reverse_from_an_extract" in [finding.code for finding in reverse.cautions]
 
 
 def test_sharing_the_work_among_processes_changes_nothing(tmp_path):

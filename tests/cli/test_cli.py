@@ -103,8 +103,8 @@ def test_a_question_names_its_flag(bwmr, two_files):
     ("flags", "message"),
     [
         ("--methods magic", "no method called 'magic'"),
-        ("--p-threshold 0", "p threshold"),
-        ("--p-threshold nan", "p threshold"),
+        ("--p-threshold 0", "p-value threshold"),
+        ("--p-threshold nan", "p-value threshold"),
         ("--clump-kb -5", "clumping window"),
         ("--seed -1", "seed"),
         ("--palindromes maybe", "invalid choice"),

@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
+from bwmr_core import Settings, analyse_mediation, analyse_multivariable, analyse_region, screen
 from bwmr_core.common.progress import silent
+from bwmr_core.kinds import KINDS
 from tests.dashboard.test_pages import EXPOSURE, Visit
 from tests.support import DATA
 
@@ -26,7 +28,7 @@ def test_another_trait_is_added_to_the_open_pair():
     )
     visit = Visit().with_files(exposure, outcome).run("results").click("another trait")
     visit.run("multivariable").upload("xposure", "bp.csv", mediator)
-    assert "Allowing for bp, ldl appears to raise chd: 0.214" in visit.text
+    assert "Allowing for bp, ldl appears to raise chd.** Direct effect: 0.214" in visit.text
 
 
 def test_the_same_exposure_twice_is_refused_on_the_page():
@@ -57,11 +59,11 @@ def test_one_table_of_all_effects():
         sign = (own["effect_allele"] == x1["effect_allele"]) * 2 - 1
         table[f"beta_{name}"], table[f"se_{name}"] = own["beta"] * sign, own["se"]
     visit = Visit().run("multivariable").upload("one table", "all.csv", table)
-    assert "Allowing for HDL, LDL appears to raise CHD: 0.214" in visit.text
-    visit.set("text_input", "Exposure name", "cholesterol")
+    assert "Allowing for HDL, LDL appears to raise CHD.** Direct effect: 0.214" in visit.text
+    visit.set("text_input", "Exposure 1 name", "cholesterol")
     visit.set("selectbox", "is the outcome", "HDL")
     result = visit.session.several.analysis(silent)
-    assert (result.names, result.pair.outcome.name) == (["cholesterol", "CHD"], "HDL")
+    assert (result.names, result.outcome.name) == (["cholesterol", "CHD"], "HDL")
 
 
 def region_files(case):
@@ -101,4 +103,33 @@ def test_mirrored_alleles_are_mended_in_one_click():
     )
     visit = Visit().with_files(first, outcome).run("results").click("another trait")
     assert "may be misread" in visit.run("multivariable").upload("xposure", "bp.csv", second).text
-    assert "ldl appears to raise chd: 0.214" in visit.click("Swap the alleles of bp").text
+    assert (
+        "ldl appears to raise chd.** Direct effect: 0.214"
+        in visit.click("Swap the alleles of bp").text
+    )
+
+
+def saved(kind):
+    files = [SEVERAL / f"partial_{role}.csv" for role in ("exposure", "mediator", "outcome")]
+    if kind == "region":
+        return analyse_region(*(REGION / f"shared_{side}.csv" for side in ("exposure", "outcome")))
+    if kind == "screen":
+        return screen(files[:2], files[2], Settings(instruments="select"))
+    if kind == "mediation":
+        return analyse_mediation(*files)
+    return analyse_multivariable(files[:2], files[2])
+
+
+@pytest.mark.parametrize("kind", ["multivariable", "mediation", "region", "screen"])
+def test_a_saved_analysis_opens_on_its_own_page_and_leaves_the_pair_alone(kind):
+    result, visit = saved(kind), Visit().with_files()
+    visit.upload("Outcome", "analysis.json", result.to_bytes()).run(KINDS[kind].page)
+    if kind == "screen":
+        assert "Screen 1 (saved): 2 pairs" in visit.text
+        visit.set("selectbox", "Open a pair", "partial_exposure → partial_outcome").run("results")
+        assert result.verdicts[0].text in visit.text
+        assert "partial_exposure.csv" in visit.run("report").app.code[0].value
+    else:
+        assert all(verdict.text in visit.text for verdict in result.verdicts)
+        assert "saved analysis" not in visit.click("Close it").text
+    assert visit.session.own.analysis(silent).exposure.name == "ldl"

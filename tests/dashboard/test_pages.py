@@ -16,7 +16,7 @@ from bwmr_core.dashboard.server import ROUTER
 from bwmr_core.dashboard.session import data_folder
 from bwmr_core.learn.lessons import LESSONS
 from bwmr_core.simulation.examples import screen_example
-from bwmr_core.views.table_files import workbook_bytes
+from bwmr_core.views.tables import workbook_bytes
 from tests.support import DATA, analyse_tables, study_tables, write
 
 EXPOSURE, OUTCOME = study_tables()

@@ -6,15 +6,13 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from bwmr_core import InputError, Settings, analyse
-from bwmr_core.analyses import saving
 from bwmr_core.common.progress import silent
 from bwmr_core.dashboard.session.keeping import Keeper
 from bwmr_core.dashboard.session.state import Session
-from bwmr_core.dashboard.session.workspace import SIDES
-from bwmr_core.settings import USUAL
+from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.text.source import Source
-from tests.support import as_file, paired_table, snp_values, study_tables
+from tests.support import as_file, codes, paired_table, snp_values, study_tables
 
 (FIRST, SECOND), (THIRD, _) = study_tables(8, beta=2), study_tables(8, seed=5)
 LONG = pd.concat([FIRST.assign(trait="LDL"), THIRD.assign(trait="HDL")])
@@ -31,7 +29,7 @@ CHANGES = [
     {"instruments": "select"},
     {"p_threshold": 5e-8},
     {"p_threshold": 1e-20},
-    {"p_threshold": USUAL["p_threshold"]},
+    {"p_threshold": Settings.p_threshold},
     {"steiger_filter": True},
 ]
 
@@ -42,7 +40,7 @@ def outcome_of(compute):
     except InputError as error:
         return str(error)
     names = analysis.exposure.name, analysis.outcome.name
-    return snp_values(analysis), names, dict(analysis.dropped), analysis.setting_warnings
+    return snp_values(analysis), names, dict(analysis.dropped), codes(analysis)
 
 
 class Exploring(RuleBasedStateMachine):
@@ -124,7 +122,7 @@ class Exploring(RuleBasedStateMachine):
     @rule()
     def save_and_reopen(self):
         before = self.result()
-        self.space.put_one_file(Source("analysis.json", saving.save(self.space.analysis(silent))))
+        self.session.reopen(Source("analysis.json", self.space.analysis(silent).to_bytes()))
         assert self.result() == before
 
     def result(self):

@@ -50,7 +50,7 @@ def test_readings_follow_the_data():
     exposure, outcome = study_tables()
     forward, backward = analyse_tables(exposure, outcome), analyse_tables(outcome, exposure)
     assert [a.quick_readings[-1].concern for a in (forward, backward)] == [False, True]
-    assert warned(backward, "instruments are weak")
+    assert warned(backward, "weak_instruments")
 
 
 @pytest.mark.parametrize("method", ["bwmr", "bwmr_unit_free", "ivw"])
@@ -66,15 +66,15 @@ def test_leave_one_out_is_a_true_refit(method):
 def test_disagreeing_fits_temper_the_verdict_and_name_the_snps():
     analysis = analyse_pair("gwas_directional")
     assert analysis.lead == "bwmr" and analysis.verdict.grade == "tentative"
-    assert warned(analysis, "size of the effect is in doubt", "rs9, rs14")
-    assert analyse_pair("gwas_clean").cautions == ()
+    assert warned(analysis, "fits_disagree", "rs9, rs14")
+    assert analyse_pair("gwas_clean").fit_cautions == ()
 
 
 @pytest.mark.parametrize("factor", [300, 1e5])
 def test_when_units_break_the_published_fit_the_extension_leads(factor):
     analysis = analyse_pair("gwas_clean", factor)
     assert analysis.lead == analysis.weighted_by == "bwmr_unit_free"
-    assert warned(analysis, "outcome's units")
+    assert warned(analysis, "bwmr_broken")
     assert sentences.headline_numbers(analysis).startswith("Unit-free BWMR (our extension)")
 
 
@@ -101,7 +101,7 @@ def test_exclusions_refit_and_are_recorded():
     analysis = analyse_pair("gwas_clean", exclude=["RS2", "rs999"])
     alone = METHODS["bwmr"].run(simulated_pair("gwas_clean")[np.arange(60) != 1], FitOptions())
     assert analysis.estimates["bwmr"].beta == pytest.approx(alone.beta)
-    assert analysis.dropped == {"excluded": 1} and warned(analysis, "not excluded: rs999")
+    assert analysis.dropped == {"excluded": 1} and warned(analysis, "unused_exclusions", "rs999")
     assert list(text_tables.before_and_after(analysis.before_exclusions, analysis)[0])[1:] == [
         "Before (60 SNPs)",
         "After (59 SNPs)",
@@ -160,12 +160,14 @@ def test_files_in_the_wrong_boxes_get_no_confident_verdict():
         outcome.add_suffix(".outcome"), exposure.assign(n=20_000).add_suffix(".exposure")
     )
     assert "may run the other way" in analysis.verdict.text
-    assert warned(analysis, "an outcome's column names") and warned(analysis, "Steiger")
+    assert warned(analysis, "wrong_way_round") and warned(analysis, "runs_backwards")
 
 
 def test_an_outcome_without_negative_effects_is_a_warning():
     exposure, outcome = study_tables()
-    assert warned(analyse_tables(exposure, outcome.assign(beta=outcome["beta"].abs())), "signs")
+    assert warned(
+        analyse_tables(exposure, outcome.assign(beta=outcome["beta"].abs())), "no_negative_effect"
+    )
 
 
 def test_outliers_or_a_small_outcome_study_do_not_reverse_the_direction():
@@ -174,4 +176,4 @@ def test_outliers_or_a_small_outcome_study_do_not_reverse_the_direction():
     exposure, outcome = study_tables(60, beta=0.0)
     small = outcome.assign(beta=outcome["beta"] * 10, se=outcome["se"] * 10, n=500)
     analysis = analyse_tables(exposure, small)
-    assert analysis.quick_readings[-1].numbers["z"] < -2 and not warned(analysis, "Steiger")
+    assert analysis.quick_readings[-1].numbers["z"] < -2 and not warned(analysis, "runs_backwards")

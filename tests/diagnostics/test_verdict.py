@@ -6,76 +6,79 @@ import pytest
 
 from bwmr_core import analyse
 from bwmr_core.methods.effects import Effects
+from bwmr_core.simulation.drawing import draw
 from bwmr_core.simulation.examples import EXAMPLES
-from bwmr_core.simulation.repeat import draw
 from bwmr_core.simulation.scenario import scenario
 from bwmr_core.simulation.study import gwas_files
-from tests.support import REAL, analyse_tables, needs_real_data, paired_table, study_tables
+from tests.support import REAL, analyse_tables, codes, needs_real_data, paired_table, study_tables
 
 
 def study(name="gwas", seed=1, **settings):
     return draw(scenario(name, **settings), np.random.default_rng(seed)).effects
 
 
-def verdict(effects, **settings):
-    return analyse_tables(paired_table(effects), **settings).verdict
+def analysed(effects, **settings):
+    return analyse_tables(paired_table(effects), **settings)
 
 
-def assert_graded(found, grade, direction, words):
-    assert (found.grade, found.direction) == (grade, direction)
-    assert words in " ".join(found.reasons)
-    assert ("appears to" in found.text) == (grade == "firm")
+def assert_graded(analysis, grade, direction, code=None):
+    """`code` is that of a finding that is to blame."""
+    verdict, blamed = analysis.verdict, codes(analysis.judgements[0])
+    assert (verdict.grade, verdict.direction) == (grade, direction)
+    assert code in blamed if code else not blamed
+    assert verdict.reasons and ("appears to" in verdict.text) == (grade == "firm")
 
 
 @pytest.mark.parametrize(
-    ("effects", "grade", "direction", "words"),
+    ("effects", "grade", "direction", "code"),
     [
-        (study(beta=-0.3), "firm", -1, "not peer reviewed"),
-        (study(share=0.3), "tentative", 1, "SNPs that push one way, no clear effect remains"),
-        (study(beta=-0.4, share=0.25), "tentative", -1, "Outliers may hide an effect"),
-        (study(beta=-0.2, share=0.35), "unclear", 0, "allowed for"),
-        (study(beta=0.5)[:1], "tentative", 1, "needs at least 3 SNPs"),
-        (study(beta=0.5)[:2], "tentative", 1, "cannot be ruled out"),
-        (study("case1", beta=1.0, n_snps=200), "tentative", 1, "SNPs are weak"),
-        (study("dominant"), "tentative", 1, "Without rs1, an outlier"),
-        (study("dominant", beta=0.5, route=0.0), "firm", 1, "other SNPs show the effect"),
-        (study("dominant", 2, route=0.2), "tentative", 1, "the other SNPs do not show the effect"),
+        (study(beta=-0.3), "firm", -1, None),
+        (study(share=0.3), "tentative", 1, "outliers_explain_it"),
+        (study(beta=-0.4, share=0.25), "tentative", -1, "only_the_mixture"),
+        (study(beta=-0.2, share=0.35), "unclear", 0, "opposite_effects"),
+        (study(beta=0.5)[:1], "tentative", 1, "no_mixture"),
+        (study(beta=0.5)[:2], "tentative", 1, "no_mixture"),
+        (study("case1", beta=1.0, n_snps=200), "tentative", 1, "weak_instruments"),
+        (study("dominant"), "tentative", 1, "outliers_explain_it"),
+        (study("dominant", beta=0.5, route=0.0), "firm", 1, None),
+        (study("dominant", 2, route=0.2), "tentative", 1, "one_snp"),
     ],
 )
-def test_each_grade_comes_with_its_own_reason(effects, grade, direction, words):
-    assert_graded(verdict(effects), grade, direction, words)
+def test_each_grade_comes_with_its_own_reason(effects, grade, direction, code):
+    assert_graded(analysed(effects), grade, direction, code)
 
 
 def test_a_few_snps_are_too_thin_to_rule_pleiotropy_out():
     x, se = np.array([0.05, 0.06, 0.07, 0.08]), np.full(4, 0.01)
-    found = verdict(Effects(x, se / 5, 0.2 * x + [0.002, -0.003, 0.004, -0.002], se))
-    assert_graded(found, "tentative", 1, "too thin")
+    found = analysed(Effects(x, se / 5, 0.2 * x + [0.002, -0.003, 0.004, -0.002], se))
+    assert_graded(found, "tentative", 1, "only_the_lead")
 
 
 def test_a_common_push_that_egger_sees_is_a_doubt():
     x, se = np.geomspace(0.02, 0.2, 160), np.full(160, 0.01)
     y = 0.005 + se * np.resize([-1.2, 1.2, -0.4, 0.4], 160)
-    assert_graded(verdict(Effects(x, se / 5, y, se)), "tentative", 1, "MR-Egger intercept")
+    assert_graded(analysed(Effects(x, se / 5, y, se)), "tentative", 1, "common_push")
 
 
 def test_selected_snps_that_could_not_be_clumped_are_a_doubt_but_a_list_is_not():
     tables = [table.drop(columns=["chr", "pos"]) for table in study_tables()]
     assert analyse_tables(*tables).verdict.grade == "firm"
-    found = analyse_tables(*tables, instruments="select").verdict
-    assert_graded(found, "tentative", 1, "no positions")
+    found = analyse_tables(*tables, instruments="select")
+    assert_graded(found, "tentative", 1, "no_positions")
 
 
 def test_no_evidence_says_what_could_have_been_missed():
     analysis = analyse_tables(paired_table(study(seed=2)), outcome_scale="log_odds")
     smallest = (1.959964 + 0.841621) * analysis.estimates["bwmr"].se
     words = f"{smallest:.4f} log odds per unit (odds ratio {np.exp(smallest):.2f}"
-    assert_graded(analysis.verdict, "none", 0, words)
+    assert_graded(analysis, "none", 0)
+    assert words in analysis.verdict.reasons[0]
 
 
 @pytest.mark.parametrize("methods", [["egger"], ["bwmr_mixture"], ["weighted_mode", "ivw"]])
 def test_the_listed_methods_do_not_sway_it(methods):
     effects = study(share=0.3, n_snps=40)
-    assert verdict(effects, methods=methods) == verdict(effects)
+    assert analysed(effects, methods=methods).verdict == analysed(effects).verdict
 
 
 def test_the_command_the_json_and_the_report_agree(bwmr, tmp_path):
@@ -84,7 +87,7 @@ def test_the_command_the_json_and_the_report_agree(bwmr, tmp_path):
         files.append(tmp_path / file.name)
         files[-1].write_bytes(file.content)
     found = analyse(*files).verdict
-    assert_graded(found, "tentative", 1, "push one way")
+    assert_graded(analyse(*files), "tentative", 1, "outliers_explain_it")
     assert bwmr("run", *files, "--json")["verdict"] == json.loads(json.dumps(vars(found)))
     printed = bwmr("run", *files, "--out", tmp_path / "out")
     report = html.unescape((tmp_path / "out" / "report.html").read_text(encoding="utf-8"))

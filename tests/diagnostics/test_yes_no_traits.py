@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bwmr_core import InputError, Settings, analyse
-from bwmr_core.analyses import saving
-from bwmr_core.diagnostics.power import Design
+from bwmr_core import InputError, Settings, analyse, saving
+from bwmr_core.diagnostics.statistics import Design
+from bwmr_core.kinds import summary_of
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.views import tables
-from bwmr_core.views.report.files import REPORT_FILES
+from bwmr_core.views.report.files import files_of
+from bwmr_core.views.summaries.pair import PairSummary
 from tests.support import FAULTS, analyse_tables, as_file, reference_cases, study_tables, warned
 
 RARE = [
@@ -100,27 +101,29 @@ def test_a_linear_models_effects_become_log_odds(case):
         found = getattr(analysis.estimates["ivw"], name)
         assert found == pytest.approx(expected["ivw_log_odds"][name], rel=1e-8, abs=0)
     np.testing.assert_allclose(tables.snps(analysis)["se_outcome"], expected["per_snp"]["se"])
-    reopened = saving.load(Source("analysis.json", saving.save(analysis)))
+    reopened = saving.reopen(Source("analysis.json", analysis.to_bytes()))
     assert reopened.to_dict() == analysis.to_dict()
 
 
 def test_linear_effects_declared_to_be_log_odds_are_a_warning(bwmr):
-    assert warned(analyse(*BOLT, Settings(outcome_scale="log_odds")), "BOLT-LMM", "not log odds")
+    assert warned(analyse(*BOLT, Settings(outcome_scale="log_odds")), "not_log_odds", "BOLT-LMM")
     assert "--outcome-cases" in bwmr("run", *BOLT, "--outcome-scale", "risk", status=2)
     counts = ["--outcome-cases", 2000, "--outcome-controls", 98_000]
     assert "Odds ratio: 1.45" in bwmr("run", *BOLT, "--outcome-scale", "risk", *counts)
     assert "do not look like log odds" in bwmr("run", *BOLT, *counts)
     exposure, outcome = study_tables()
     linear = outcome.assign(beta=outcome["beta"] * 0.14, se=outcome["se"] * 0.14)
-    assert warned(analyse_tables(exposure, linear, outcome_scale="log_odds"), "far too small")
+    assert warned(analyse_tables(exposure, linear, outcome_scale="log_odds"), "not_log_odds")
 
 
 def test_what_cannot_be_applied_is_said():
     exposure, outcome = study_tables()
     unsized = outcome.drop(columns="n")
-    assert warned(analyse_tables(exposure, unsized, steiger_filter=True), "not be applied to 30")
-    assert warned(analyse_tables(exposure, unsized, outcome_cases=10), "controls too")
-    assert warned(analyse_tables(exposure, outcome, outcome_prevalence=0.1), "prevalence")
+    assert warned(
+        analyse_tables(exposure, unsized, steiger_filter=True), "unused_steiger_filter", "30 SNPs"
+    )
+    assert warned(analyse_tables(exposure, unsized, outcome_cases=10), "unused_counts")
+    assert warned(analyse_tables(exposure, outcome, outcome_prevalence=0.1), "unused_prevalence")
     with pytest.raises(InputError, match="standard deviations"):
         analyse_tables(exposure, outcome, standardise=True, outcome_scale="risk")
     with pytest.raises(InputError, match="leaves no SNP"):
@@ -135,7 +138,7 @@ def test_the_filter_names_its_snps_and_shows_both_fits(bwmr):
 @pytest.mark.parametrize("name", ["harmonised-csv-p-zero", "steiger-binary"])
 def test_harmonised_csv_has_what_twosamplemrs_direction_tests_need(name):
     analysis = analyse(*(FAULTS / name / f"{side}.tsv" for side in ("exposure", "outcome")))
-    content = REPORT_FILES["harmonised.csv"].build(analysis)
+    content = files_of(PairSummary)["harmonised.csv"].build(summary_of(analysis))
     table = pd.read_csv(io.BytesIO(content))
     for side in ("exposure", "outcome"):
         assert (table[f"r.{side}"] ** 2).sum() == pytest.approx(steiger(analysis)[f"r2_{side}"])

@@ -7,8 +7,7 @@ import pytest
 from bed_reader import to_bed
 
 from bwmr_core import InputError
-from bwmr_core.views.report import repeating
-from tests.support import FAULTS, analyse_tables, fault, study_tables, warned
+from tests.support import FAULTS, analyse_tables, fault, repeat_command, study_tables, warned
 
 EXPOSURE, OUTCOME = study_tables()
 GENOTYPES = np.random.default_rng(1).integers(0, 3, (200, 30)).astype(float)
@@ -51,11 +50,11 @@ def test_an_archive_of_populations_is_a_question(tmp_path):
     with pytest.raises(InputError, match="Choose one panel: 'AFR', 'EUR'"):
         clumped(archive)
     analysis = clumped(archive / "EUR")
-    assert analysis.n_snps == 28 and "--ld-panel 1kg.v3.tgz/EUR" in repeating.command(analysis)
+    assert analysis.n_snps == 28 and "--ld-panel 1kg.v3.tgz/EUR" in repeat_command(analysis)
 
 
 def test_absent_chromosomes_are_a_warning():
     folder = "panel-one-chromosome"
     panel = FAULTS / folder / "1000G.EUR.QC.1"
     analysis = fault(folder, "exposure.tsv", "outcome.tsv", instruments="select", ld_panel=panel)
-    assert analysis.n_snps == 5 and warned(analysis, "nothing on chromosome 2, 3, 4, 5, 6,")
+    assert analysis.n_snps == 5 and warned(analysis, "panel_lacks_chromosome", "2, 3, 4, 5, 6,")

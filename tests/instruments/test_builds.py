@@ -7,19 +7,20 @@ import pandas as pd
 import pytest
 
 from bwmr_core import InputError, Settings, analyse
-from bwmr_core.analyses.screen.run import run_screen
 from bwmr_core.genome.chain import Chain
 from bwmr_core.sumstats import builds
 from bwmr_core.sumstats.ids import locus_of
 from bwmr_core.sumstats.text.source import Source
-from bwmr_core.views.report import prose, repeating
 from tests.support import (
     FAULTS,
     REAL,
     analyse_tables,
     as_file,
     fault,
+    methods_text,
     needs_real_data,
+    repeat_command,
+    screen_of,
     snp_values,
     study_tables,
     warned,
@@ -64,14 +65,14 @@ def test_either_chain_serves_either_order_of_files(tmp_path, backwards, side):
     analysis = analyse(*files, Settings(palindromes="keep"), chain=chain)
     assert [row[1:] for row in snp_values(analysis)] == [row[1:] for row in snp_values(expected)]
     assert dict(analysis.dropped) == {"not_lifted": 2}
-    assert "lifted" in prose.methods_paragraph(analysis)
-    assert "--chain a.chain.gz" in repeating.command(analysis)
+    assert "lifted" in methods_text(analysis)
+    assert "--chain a.chain.gz" in repeat_command(analysis)
 
 
 def test_a_screen_takes_a_chain():
     sources = ([as_file(table).source] for table in (EXPOSURE, moved(OUTCOME)))
     chain = Chain(Source("a.chain", chain_text().encode()))
-    assert run_screen(*sources, Settings(), chain=chain).pairs[0].n_snps == 28
+    assert screen_of(*sources, Settings(), chain=chain).pairs[0].n_snps == 28
 
 
 def test_the_message_names_the_chain_and_a_needless_one_is_a_warning(tmp_path):
@@ -82,7 +83,7 @@ def test_the_message_names_the_chain_and_a_needless_one_is_a_warning(tmp_path):
         analyse(*files)
     chain = write(tmp_path, "a.chain", chain_text())
     same = analyse(as_file(EXPOSURE), as_file(OUTCOME, "outcome"), chain=chain)
-    assert same.n_snps == 30 and warned(same, "a.chain was not needed")
+    assert same.n_snps == 30 and warned(same, "unused_chain", "a.chain")
     with pytest.raises(InputError, match="does not bring them together"):
         analyse(
             as_file(EXPOSURE),
@@ -170,8 +171,8 @@ def test_well_known_snps_are_noticed_during_a_pass_and_contradict_the_user():
         [filler, OUTCOME[OUTCOME["chr"] != 22], known.assign(effect_allele="T", other_allele="C")]
     )
     file = as_file(table, "outcome", build="GRCh38")
-    assert file.build_warnings == []
-    assert warned(analyse(as_file(EXPOSURE), file), "seems to be GRCh37")
+    assert file.build_findings == []
+    assert warned(analyse(as_file(EXPOSURE), file), "other_build", "GRCh37")
 
 
 @pytest.mark.parametrize(("extra", "build"), [("n_bbk", "GRCh38"), ("all_meta_N", None)])

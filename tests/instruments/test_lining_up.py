@@ -3,19 +3,20 @@
 import numpy as np
 import pytest
 
-from bwmr_core import InputError, Settings, analyse, read_sumstats
-from bwmr_core.analyses import saving
-from bwmr_core.analyses.screen.run import run_screen
-from bwmr_core.instruments.frequency_check import compare
+from bwmr_core import InputError, Settings, analyse, read_sumstats, saving
+from bwmr_core.instruments.frequencies import compare
 from bwmr_core.sumstats.text.source import Source
-from bwmr_core.views.report import prose, repeating
 from tests.support import (
     DATA,
     FAULTS,
     analyse_tables,
     as_file,
     assert_ivw,
+    codes,
     fault,
+    methods_text,
+    repeat_command,
+    screen_of,
     snp_values,
     study_tables,
     warned,
@@ -29,7 +30,7 @@ PANEL = FAULTS / "ld-panel-not-applied" / "ld"
 def test_one_allele_is_oriented_by_the_other_files_pair():
     analysis = fault("no-other-allele", "e.tsv", "o.tsv")
     assert_ivw(analysis, 20, 0.36258, 0.04656)
-    assert warned(analysis, "o.tsv", "only one allele")
+    assert warned(analysis, "one_allele", "o.tsv")
     reverse = fault("no-other-allele", "o.tsv", "e.tsv")
     assert reverse.n_snps == 20 and all(snp.other_allele for snp in reverse.snps)
     swapped = fault("no-other-allele", "e.tsv", ("o.tsv", {"swap_alleles": True}))
@@ -67,22 +68,22 @@ def test_the_panel_lends_alleles_when_both_files_lack_them():
 def test_z_scores_borrow_frequencies_from_the_other_file_or_the_panel():
     analysis = fault("eqtlgen-no-frequency", "e.tsv", "o.tsv")
     assert_ivw(analysis, 20, 0.14079, 0.01808)
-    assert warned(analysis, "those of o.tsv") and "came from o.tsv" in prose.methods_paragraph(
+    assert warned(analysis, "borrowed_frequencies", "o.tsv") and "came from o.tsv" in methods_text(
         analysis
     )
     bare = "o.tsv", {"columns": {"eaf": None}}
     with pytest.raises(InputError, match="none to lend"):
         fault("eqtlgen-no-frequency", "e.tsv", bare)
     from_panel = fault("eqtlgen-no-frequency", "e.tsv", bare, ld_panel=PANEL, instruments="list")
-    assert from_panel.n_snps == 20 and warned(from_panel, "those of the LD panel")
+    assert from_panel.n_snps == 20 and warned(from_panel, "borrowed_frequencies", "LD panel")
 
 
 def test_swapped_alleles_are_caught_with_nine_snps():
     analysis = fault("swapped-alleles-few-snps", "e.tsv", "o.tsv")
-    assert analysis.verdict.grade == "unclear" and analysis.instruments.mirrored
+    assert analysis.verdict.grade == "unclear" and warned(analysis, "mirrored_frequencies")
     mended = fault("swapped-alleles-few-snps", "e.tsv", ("o.tsv", {"swap_alleles": True}))
     assert_ivw(mended, 9, 0.37905)
-    assert not warned(mended, "opposite ways")
+    assert not warned(mended, "mirrored_frequencies")
 
 
 @pytest.mark.parametrize(("n_snps", "least_caught"), [(1, 0.55), (3, 0.9), (9, 0.99), (200, 0.99)])
@@ -120,10 +121,10 @@ def test_a_threshold_that_the_user_gave_holds_for_a_list():
     files = "p-threshold-ignored", "e.tsv", "o.tsv"
     analysis = fault(*files, p_threshold=1e-5)
     assert_ivw(analysis, 10, 0.35199, 0.06886)
-    assert "with p < 1e-05" in prose.methods_paragraph(analysis)
-    assert fault(*files).n_snps == 20 and "p <" not in prose.methods_paragraph(fault(*files))
+    assert "with p < 1e-05" in methods_text(analysis)
+    assert fault(*files).n_snps == 20 and "p <" not in methods_text(fault(*files))
     sources = ([Source.of(FAULTS / files[0] / name)] for name in files[1:])
-    assert run_screen(*sources, Settings(p_threshold=1e-5)).pairs[0].n_snps == 10
+    assert screen_of(*sources, Settings(p_threshold=1e-5)).pairs[0].n_snps == 10
 
 
 def test_a_given_value_that_equals_the_default_counts_and_is_saved():
@@ -131,8 +132,8 @@ def test_a_given_value_that_equals_the_default_counts_and_is_saved():
     given = analyse_tables(exposure, OUTCOME, p_threshold=5e-8)
     assert (given.n_snps, analyse_tables(exposure, OUTCOME).n_snps) == (25, 30)
     for analysis, is_repeated in ((given, True), (CLEAN, False)):
-        reopened = saving.load(Source("analysis.json", saving.save(analysis)))
-        assert ("--p-threshold" in repeating.command(reopened)) == is_repeated
+        reopened = saving.reopen(Source("analysis.json", analysis.to_bytes()))
+        assert ("--p-threshold" in repeat_command(reopened)) == is_repeated
         assert snp_values(reopened) == snp_values(analysis)
 
 
@@ -140,7 +141,7 @@ def test_a_given_value_that_equals_the_default_counts_and_is_saved():
 def test_a_panel_clumps_a_short_list(settings):
     analysis = fault("ld-panel-not-applied", "e.tsv", "o.tsv", ld_panel=PANEL, **settings)
     assert_ivw(analysis, 18, 0.36344)
-    assert "clumped at r² 0.001" in prose.methods_paragraph(analysis)
+    assert "clumped at r² 0.001" in methods_text(analysis)
 
 
 def test_a_window_clumps_a_short_list():
@@ -149,8 +150,8 @@ def test_a_window_clumps_a_short_list():
 
 def test_an_r2_without_a_panel_is_a_warning_and_is_not_reported_as_done():
     analysis = fault("cis-correlated-snps", "e.tsv", "o.tsv", clump_r2=0.3)
-    assert warned(analysis, "r² of 0.3 was not used", "--instruments list")
-    assert "0.3" not in prose.methods_paragraph(analysis) + repeating.command(analysis)
+    assert warned(analysis, "unused_clump_r2", "0.3")
+    assert "0.3" not in methods_text(analysis) + repeat_command(analysis)
     assert_ivw(
         fault("cis-correlated-snps", "e.tsv", "o.tsv", instruments="list"), 8, 0.36908, 0.07415
     )
@@ -161,7 +162,7 @@ def test_an_r2_without_a_panel_is_a_warning_and_is_not_reported_as_done():
 )
 def test_a_choice_that_does_not_apply_to_a_file_is_a_warning(choice):
     assert warned(
-        analyse(as_file(EXPOSURE, **choice), as_file(OUTCOME, "outcome")), "has no effect"
+        analyse(as_file(EXPOSURE, **choice), as_file(OUTCOME, "outcome")), "unused_choice"
     )
 
 
@@ -169,21 +170,25 @@ def test_other_settings_that_cannot_be_applied_are_warnings():
     swapped = analyse_tables(
         OUTCOME, EXPOSURE, selection=EXPOSURE, reverse=True, instruments="list"
     )
-    assert warned(swapped, "selection.csv is not used") and warned(swapped, "Not every row")
+    assert warned(swapped, "unused_selection") and warned(swapped, "unused_list")
     unplaced = (table.drop(columns=["chr", "pos"]) for table in (EXPOSURE, OUTCOME))
-    assert warned(analyse_tables(*unplaced, clump_kb=500), "window was not used")
+    assert warned(analyse_tables(*unplaced, clump_kb=500), "unused_clump_kb")
     paired = "SNP,bx,bxse,by,byse\nrs1,1,.1,1,.1\n"
-    assert warned(analyse_tables(paired, palindromes="drop"), "could not be dropped")
-    assert warned(analyse_tables(EXPOSURE, OUTCOME, standardise=True, outcome_units="kg"), "'kg'")
+    assert warned(analyse_tables(paired, palindromes="drop"), "unused_palindrome_rule")
+    assert warned(
+        analyse_tables(EXPOSURE, OUTCOME, standardise=True, outcome_units="kg"),
+        "unused_units",
+        "kg",
+    )
 
 
 def test_one_snp_is_kept_from_the_mhc():
     places = {"chr": [6] * 4 + [1] * 26, "pos": np.arange(30) * 3_000_000 + 26_000_000}
     tables = EXPOSURE.assign(**places), OUTCOME.assign(**places)
     selected = analyse_tables(*tables, instruments="select", p_threshold=1)
-    assert dict(selected.dropped) == {"in_mhc": 2} and warned(selected, "3 SNPs in the MHC")
+    assert dict(selected.dropped) == {"in_mhc": 2} and warned(selected, "one_from_mhc", "3 SNPs")
     listed = analyse_tables(*tables)
-    assert listed.n_snps == 30 and warned(listed, "3 of the SNPs lie in the MHC")
+    assert listed.n_snps == 30 and warned(listed, "several_in_mhc", "3 of")
 
 
 @pytest.mark.parametrize(("effect_first", "n_snps"), [(False, 29), (True, 30)])
@@ -207,18 +212,18 @@ def test_the_panel_shows_mirrored_alleles_where_one_file_has_no_frequency():
         analysis = analyse(
             exposure, outcome, Settings(clump_r2=0.3), ld_panel=folder / "region_panel"
         )
-        assert warned(analysis, "outcome.csv and the LD panel run opposite ways") == swapped
+        assert warned(analysis, "mirrored_frequencies", "outcome.csv and the LD panel") == swapped
 
 
 def test_a_list_from_one_locus_is_never_firm():
     tables = (table.assign(chr=1, pos=1_000 * (table.index + 1)) for table in (EXPOSURE, OUTCOME))
-    verdict = analyse_tables(*tables, instruments="list").verdict
-    assert (CLEAN.verdict.grade, verdict.grade) == ("firm", "tentative")
-    assert "close neighbours" in verdict.reasons[0]
+    analysis = analyse_tables(*tables, instruments="list")
+    assert (CLEAN.verdict.grade, analysis.verdict.grade) == ("firm", "tentative")
+    assert codes(analysis.judgements[0]) == ["close_neighbours"]
 
 
 def test_a_scale_or_builds_that_cannot_hold_get_a_warning():
     standardised = analyse_tables(EXPOSURE, OUTCOME, standardise=True, outcome_scale="log_odds")
-    assert warned(standardised, "log odds, but that is not used")
+    assert warned(standardised, "unused_scale")
     files = as_file(EXPOSURE, build="GRCh37"), as_file(OUTCOME, "outcome", build="GRCh38")
-    assert warned(analyse(*files), "One of these builds is wrong")
+    assert warned(analyse(*files), "builds_conflict")

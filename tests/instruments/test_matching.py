@@ -67,7 +67,7 @@ def test_a_chance_match_across_builds_is_not_used():
     with pytest.raises(InputError, match="no SNP in common"):
         analyse_tables(EXPOSURE, moved.drop(columns="SNP"))
     analysis = analyse_tables(EXPOSURE, moved.replace({"SNP": {"rs1": "rs777"}}))
-    assert "rs1" not in analysis.ids and warned(analysis, "build seems to differ")
+    assert "rs1" not in analysis.ids and warned(analysis, "builds_differ")
 
 
 def test_multi_allelic_rows_are_chosen_by_their_alleles():
@@ -87,7 +87,7 @@ def test_repeated_ids():
         tables[side] = pd.concat([tables[side], tables[side].head(1).assign(beta=0.5)])
         analysis = analyse_tables(*tables)
         assert "rs1" not in analysis.ids and list(analysis.dropped) == [reason]
-        assert warned(analysis, "rs1", "repeated")
+        assert warned(analysis, f"dropped_{reason}", "rs1")
 
 
 def test_opposite_frequencies_are_a_warning_and_orient_nothing():
@@ -95,7 +95,9 @@ def test_opposite_frequencies_are_a_warning_and_orient_nothing():
     for table in (exposure, outcome):
         table.loc[0, ["effect_allele", "other_allele", "eaf"]] = ["A", "T", 0.1]
     analysis = analyse_tables(exposure, outcome)
-    assert analysis.dropped == {"palindromic_ambiguous": 1} and warned(analysis, "opposite ways")
+    assert analysis.dropped == {"palindromic_ambiguous": 1} and warned(
+        analysis, "mirrored_frequencies"
+    )
 
 
 @pytest.mark.parametrize(
@@ -136,7 +138,7 @@ def test_paired_tables_under_their_usual_names(names):
 
 def test_a_merged_table_that_was_never_harmonised_is_harmonised():
     analysis = analyse_tables(EXPOSURE.merge(OUTCOME, on="SNP", suffixes=(".exposure", ".outcome")))
-    assert snp_values(analysis) == snp_values(CLEAN) and warned(analysis, "was not harmonised")
+    assert snp_values(analysis) == snp_values(CLEAN) and warned(analysis, "table_not_harmonised")
 
 
 def test_a_paired_tables_faults_are_counted_on_either_side():

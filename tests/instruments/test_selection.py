@@ -24,7 +24,7 @@ def crowded(table, rows):
 def test_auto_selects_when_over_a_fifth_are_crowded(rows, rule):
     analysis = analyse_tables(crowded(EXPOSURE, rows), OUTCOME)
     assert analysis.instruments.rule == rule
-    assert warned(analysis, "within 100 kb") == (rule == "list")
+    assert warned(analysis, "close_neighbours") == (rule == "list")
 
 
 @pytest.mark.parametrize(("rows", "rule"), [(1000, "list"), (1001, "select")])
@@ -38,7 +38,7 @@ def test_positions_can_come_from_the_outcome_and_their_absence_is_a_warning():
     unplaced = EXPOSURE.drop(columns=["chr", "pos"])
     assert analyse_tables(unplaced, crowded(OUTCOME, 30)).n_snps == 1
     analysis = analyse_tables(unplaced, OUTCOME.drop(columns="pos"), instruments="select")
-    assert analysis.instruments.clumping == "none" and warned(analysis, "far too small")
+    assert analysis.instruments.clumping == "none" and warned(analysis, "no_positions")
 
 
 def test_a_locus_survives_the_loss_of_its_top_snp():

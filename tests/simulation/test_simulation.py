@@ -80,7 +80,7 @@ def test_a_study_is_seeded_and_survives_being_written_as_files(name):
     assert list(first.effects.y) == list(again.effects.y) != list(other.effects.y)
     analysis = analyse_tables(*(file.content for file in gwas_files(first)))
     assert list(analysis.effects.y) == list(first.effects.y)
-    assert analysis.instruments.warnings == ()
+    assert analysis.instruments.findings == ()
 
 
 def test_requests_are_limited():

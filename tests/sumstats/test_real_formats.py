@@ -5,9 +5,9 @@ import json
 import pytest
 
 from bwmr_core import analyse
+from bwmr_core.api import read_sumstats
 from bwmr_core.common.errors import InputError
-from bwmr_core.sumstats.file import read_sumstats
-from tests.support import REAL, needs_real_data
+from tests.support import REAL, codes, needs_real_data
 
 pytestmark = needs_real_data
 FOLDER = REAL / "formats"
@@ -36,12 +36,9 @@ def test_first_and_trap_rows(entry):
 
 @pytest.mark.parametrize("entry", READABLE)
 def test_sound_files_raise_no_doubts(entry):
-    doubts = [
-        warning
-        for warning in read_sumstats(FOLDER / entry["file"]).warnings
-        if "disagree" in warning or "ignored" in warning or "near 1" in warning
-    ]
-    assert doubts == [] or entry["file"] == "ssf_spec_example.tsv"
+    file = read_sumstats(FOLDER / entry["file"])
+    doubts = {"p_disagrees", "ignored_cells", "odds_ratios_as_beta"} & set(codes(file))
+    assert not doubts or entry["file"] == "ssf_spec_example.tsv"
 
 
 @pytest.mark.parametrize("population", ["meta_hq", "EUR"])

@@ -6,7 +6,15 @@ import pytest
 
 from bwmr_core import InputError, analyse
 from bwmr_core.common.errors import ChoiceNeeded
-from tests.support import analyse_tables, as_file, snp_values, study_tables, warned
+from tests.support import (
+    analyse_tables,
+    as_file,
+    codes,
+    may_be_misread,
+    snp_values,
+    study_tables,
+    warned,
+)
 
 EXPOSURE, OUTCOME = study_tables(40)
 CLEAN = analyse_tables(EXPOSURE, OUTCOME)
@@ -66,7 +74,7 @@ def test_the_three_that_agree_are_found_among_hundreds_of_columns():
     table = pd.concat([padding, OUTCOME.rename(columns={"beta": "u", "se": "w", "p": "k"})], axis=1)
     file = as_file(table, "outcome")
     assert [file.columns[role] for role in ("beta", "se", "p")] == ["u", "w", "k"]
-    assert warned(file, "no name says which column is the effect") and len(file.unused) == 300
+    assert warned(file, "unnamed_effect") and len(file.unused) == 300
 
 
 def test_an_unnamed_odds_ratio_with_its_interval():
@@ -83,7 +91,11 @@ def test_an_unnamed_odds_ratio_with_its_interval():
 def test_a_name_gives_way_to_a_column_that_agrees(role):
     table = OUTCOME.assign(**{"q": OUTCOME[role], role: np.linspace(0.02, 0.9, 40)})
     file = as_file(table)
-    assert file.columns[role] == "q" and warned(file, "'q' is used as") and not file.doubts
+    assert (
+        file.columns[role] == "q"
+        and warned(file, f"assumed_{role}", "'q'")
+        and not may_be_misread(file)
+    )
 
 
 @pytest.mark.parametrize("cell", ["{} ({})", "{}({})", "{} ± {}", "{}* [{}]"])
@@ -122,7 +134,7 @@ def test_frequencies_settle_the_effect_allele_unless_named_after_it(names, is_wa
     table.loc[flip, alleles] = table.loc[flip, alleles[::-1]].to_numpy()
     table.loc[flip, "eaf"], table.loc[flip, "beta"] = 1 - table["eaf"], -table["beta"]
     table = table.rename(columns={"effect_allele": "A1", "other_allele": "A2"} | names)
-    assert warned(analyse_tables(EXPOSURE, table), "'A1' is assumed") == is_warned
+    assert warned(analyse_tables(EXPOSURE, table), "presumed_allele", "A1") == is_warned
 
 
 def test_an_effect_named_after_an_allele_settles_it():
@@ -155,7 +167,7 @@ def test_a_meta_analysis_is_the_default_and_says_so(main):
     table = side_by_side("_ukb", main, "_leave_ukb_meta")
     analysis = analyse_tables(EXPOSURE, table)
     assert analysis.effects.y == pytest.approx(2 * CLEAN.effects.y)
-    assert warned(analysis, "holds results for", "ukb")
+    assert warned(analysis, "default_results", "ukb")
 
 
 def test_a_z_of_another_analysis_fills_no_gap():
@@ -166,8 +178,8 @@ def test_a_z_of_another_analysis_fills_no_gap():
 
 def test_an_se_is_checked_against_its_interval():
     ends = {"L95": OUTCOME["beta"] - OUTCOME["se"], "U95": OUTCOME["beta"] + OUTCOME["se"]}
-    assert warned(as_file(OUTCOME.assign(**ends)), "2.0 times what the 95% interval implies")
-    assert as_file(OUTCOME.assign(**ends).drop(columns="p")).doubts
+    assert warned(as_file(OUTCOME.assign(**ends)), "interval_disagrees", "2.0 times")
+    assert may_be_misread(as_file(OUTCOME.assign(**ends).drop(columns="p")))
 
 
 def three_groups(header, labels):
@@ -190,11 +202,13 @@ def test_a_column_of_traits_is_a_question(header, labels):
 
 def test_a_column_that_might_name_traits_is_a_warning_and_annotation_is_not():
     assert warned(
-        analyse_tables(three_groups("V1", ["LDL", "HDL", "TG"]), OUTCOME), "'V1' may name"
+        analyse_tables(three_groups("V1", ["LDL", "HDL", "TG"]), OUTCOME),
+        "may_be_several_traits",
+        "V1",
     )
     ordinary = three_groups("Consequence", ["intron", "UTR", "coding"])
     ordinary["Gene"] = [f"GENE{at}" for at in range(39)] + ["GENE38"]
-    assert analyse_tables(ordinary, OUTCOME).instruments.warnings == ()
+    assert analyse_tables(ordinary, OUTCOME).instruments.findings == ()
 
 
 def test_oddities_past_the_first_rows_are_reported_too():
@@ -204,7 +218,9 @@ def test_oddities_past_the_first_rows_are_reported_too():
     table.loc[1502, "p"] = 4.5
     assert as_file(table).warnings == []
     analysis = analyse_tables(table, OUTCOME)
-    assert warned(analysis, "'V1' may name") and warned(analysis, "'4.5' on line 1,504")
+    assert warned(analysis, "may_be_several_traits", "V1") and warned(
+        analysis, "ignored_cells", "'4.5' on line 1,504"
+    )
 
 
 def test_pan_ukbb_flags_follow_the_population():
@@ -246,7 +262,7 @@ def test_a_chosen_effect_takes_nothing_from_the_three_that_were_inferred():
     table = OUTCOME.rename(columns={"beta": "u", "se": "w", "p": "k"})
     table = table.assign(mine=EXPOSURE["beta"], its=EXPOSURE["se"])
     file = as_file(table, columns={"beta": "mine", "se": "its"})
-    assert "p" not in file.columns and not file.doubts
+    assert "p" not in file.columns and not may_be_misread(file)
 
 
 def test_effects_that_are_not_the_risk_alleles_go_to_the_allele_that_they_count():
@@ -289,8 +305,7 @@ def test_a_z_score_serves_unnamed_or_beside_empty_effects(changes):
 def test_a_paired_table_needs_no_second_allele_and_no_word_on_a_repeated_column():
     rows = "".join(f"rs{at},A,0.{at}1,0.01,0.0{at}12,0.02,0.02\n" for at in range(1, 5))
     header = "SNP,EA,beta.exposure,se.exposure,beta.outcome,se.outcome,se.outcome\n"
-    (warning,) = analyse(as_file(header + rows)).instruments.warnings
-    assert "no positions" in warning
+    assert codes(analyse(as_file(header + rows)).instruments) == ["no_positions"]
 
 
 def test_subheadings_that_may_name_traits_are_a_warning():
@@ -300,7 +315,7 @@ def test_subheadings_that_may_name_traits_are_a_warning():
             lines.insert(at, f"Section {at}" + "," * lines[0].count(","))
         return as_file("\n".join(lines))
 
-    assert warned(with_rows(20, 1), "'Section 1', 'Section 20' divide its rows")
+    assert warned(with_rows(20, 1), "subheadings", "'Section 1', 'Section 20'")
     assert with_rows(41, 1).warnings == []
 
 
@@ -314,7 +329,7 @@ def test_a_header_of_two_rows_is_read_as_one():
         analyse_tables(EXPOSURE, text)
     analysis = analyse(as_file(EXPOSURE), as_file(text, "outcome", study="T2D"))
     assert analysis.effects.y == pytest.approx(2 * CLEAN.effects.y)
-    assert analysis.instruments.warnings == ()
+    assert analysis.instruments.findings == ()
 
 
 def test_a_table_pasted_from_a_paper():
@@ -328,7 +343,7 @@ def test_a_table_pasted_from_a_paper():
         cells = row.SNP + "a" * (at % 2), row.effect_allele, row.other_allele, row.eaf
         lines.append(" | ".join(map(str, (*cells, f"{row.beta} ({row.se})", p))) + " |")
     analysis = analyse_tables(EXPOSURE, "\n".join(lines))
-    assert snp_values(analysis) == snp_values(CLEAN) and analysis.instruments.warnings == ()
+    assert snp_values(analysis) == snp_values(CLEAN) and analysis.instruments.findings == ()
 
 
 def test_repeated_effects_with_their_ses_in_brackets_are_sets():

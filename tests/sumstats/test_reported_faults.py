@@ -3,9 +3,8 @@
 import pytest
 
 from bwmr_core import InputError, Settings, read_sumstats
-from bwmr_core.analyses.screen.run import run_screen
 from bwmr_core.sumstats.text.source import Source
-from tests.support import FAULTS, assert_ivw, fault, warned
+from tests.support import FAULTS, assert_ivw, fault, screen_of, warned
 
 TAXA = {"genus.Alpha.id.1": 0.50732, "genus.Beta.id.2": -0.54256, "family.Gamma.id.3": 0.03369}
 
@@ -21,13 +20,13 @@ TAXA = {"genus.Alpha.id.1": 0.50732, "genus.Beta.id.2": -0.54256, "family.Gamma.
 def test_files_that_need_no_warning(folder, exposure):
     analysis = fault(folder, exposure, "o.tsv")
     assert_ivw(analysis, 20, 0.36258, 0.04656)
-    assert analysis.instruments.warnings == ()
+    assert analysis.instruments.findings == ()
 
 
 def test_empty_harmonised_effects_give_way_to_the_submitted_set():
     analysis = fault("hm-beta-empty", "e.tsv", "o.tsv")
     assert_ivw(analysis, 20, 0.36258, 0.04656)
-    assert warned(analysis, "o.tsv", "submitted alleles")
+    assert warned(analysis, "layout_note", "o.tsv")
     with_z = fault("catalog-hm-unharmonised-z", "exposure.tsv", "harmonised.h.tsv")
     assert with_z.estimates["ivw"].beta == pytest.approx(0.498, abs=0.001)
 
@@ -35,10 +34,10 @@ def test_empty_harmonised_effects_give_way_to_the_submitted_set():
 def test_hazard_ratios_that_the_catalog_did_not_turn_get_no_verdict():
     folder = "catalog-hazard-ratio-hm-code"
     harmonised = fault(folder, "exposure.tsv", "harmonised.h.tsv")
-    assert harmonised.verdict.grade == "unclear" and warned(harmonised, "submitted file")
+    assert harmonised.verdict.grade == "unclear" and warned(harmonised, "layout_doubt")
     submitted = fault(folder, "exposure.tsv", "submitted.tsv")
     assert submitted.estimates["ivw"].beta == pytest.approx(0.498, abs=0.001)
-    assert not warned(submitted, "submitted file")
+    assert not warned(submitted, "layout_doubt")
 
 
 @pytest.mark.parametrize(
@@ -51,20 +50,24 @@ def test_flagged_rows_are_dropped_unless_they_are_kept(folder, name):
     assert (analysis.n_snps, dict(analysis.dropped)) == (6, {"flagged": 8})
     assert (fit.beta, fit.log10_p) == pytest.approx((0.512, -22.1), abs=0.05)
     kept = fault(folder, (name, {"keep_flagged": True}), "outcome.tsv", instruments="select")
-    assert kept.n_snps == 14 and warned(kept, "are kept")
+    assert kept.n_snps == 14 and warned(kept, "flagged_rows_kept")
 
 
 @pytest.mark.parametrize("name", ["fastgwa.txt", "plink2.glm.logistic.hybrid"])
 def test_a_fit_that_did_not_converge_is_dropped(name):
     analysis = fault("nonconverged-rows", "exposure.tsv", name)
-    assert "rs1005" not in analysis.ids and warned(analysis, name, "line 7", "keep flagged")
+    assert "rs1005" not in analysis.ids and warned(
+        analysis, "dropped_flagged_in_outcome", name, "line 7"
+    )
 
 
 def test_impossible_and_unreadable_p_values_are_named_with_their_lines():
-    assert warned(fault("p-above-one", "e.tsv", "o.tsv"), "o.tsv", "'4.5' on line 2")
+    assert warned(
+        fault("p-above-one", "e.tsv", "o.tsv"), "ignored_cells", "o.tsv", "'4.5' on line 2"
+    )
     analysis = fault("bad-p-cells", "e.tsv", "o.tsv", instruments="select")
     assert_ivw(analysis, 4, 0.36477)
-    assert warned(analysis, "'low' on line 2", "'3 e -9x' on line 3")
+    assert warned(analysis, "ignored_cells", "'low' on line 2", "'3 e -9x' on line 3")
 
 
 def test_a_derived_p_is_shown_and_marked():
@@ -75,7 +78,7 @@ def test_a_derived_p_is_shown_and_marked():
 
 def test_rounding_is_named_as_the_cause():
     analysis = fault("rounded-odds-ratios", "e.tsv", "o.tsv")
-    assert warned(analysis, "'OR' is rounded to steps of 0.01") and not warned(analysis, "disagree")
+    assert warned(analysis, "coarse_rounding", "OR", "0.01") and not warned(analysis, "p_disagrees")
 
 
 def test_an_se_on_the_odds_ratios_scale_is_converted():
@@ -83,7 +86,7 @@ def test_an_se_on_the_odds_ratios_scale_is_converted():
     fit = analysis.estimates["ivw"]
     # These are from before the file's ratios were rounded to four decimals.
     assert (fit.beta, fit.se) == pytest.approx((2.90062, 0.37249), rel=1e-4)
-    assert warned(analysis, "'se' agrees with the interval only as the SE of the ratio")
+    assert warned(analysis, "assumed_se_of_ratio")
 
 
 def test_a_vcfs_trait_line_gives_the_scale_and_the_size():
@@ -95,7 +98,9 @@ def test_a_vcfs_trait_line_gives_the_scale_and_the_size():
 def test_pgcs_newer_files():
     analysis = fault("pgc-vcf-tsv", "exposure.tsv", "pgc3.vcf.tsv")
     assert (analysis.n_snps, analysis.outcome.scale) == (12, "log_odds")
-    assert analysis.provenance.files[1].columns["eaf"] == "FCON" and not warned(analysis, "assumed")
+    assert analysis.provenance.files[1].columns["eaf"] == "FCON" and not warned(
+        analysis, "presumed_allele"
+    )
 
 
 def test_plink_2s_other_allele_and_covariates():
@@ -129,7 +134,7 @@ def test_taxa_are_never_pooled():
 )
 def test_a_screen_takes_each_taxon(files):
     exposures, outcomes = ([Source.of(FAULTS / name)] for name in files)
-    pairs = run_screen(exposures, outcomes, Settings()).pairs
+    pairs = screen_of(exposures, outcomes, Settings()).pairs
     found = {p.exposure.name.removeprefix("e: "): p.estimates["ivw"]["beta"] for p in pairs}
     assert found == pytest.approx(TAXA, abs=1e-5) and {pair.n_snps for pair in pairs} == {10}
 

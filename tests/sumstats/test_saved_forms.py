@@ -14,7 +14,7 @@ import pytest
 
 from bwmr_core import InputError
 from bwmr_core.sumstats.text import containers
-from bwmr_core.views.table_files import workbook_bytes, zip_bytes
+from bwmr_core.views.tables import workbook_bytes, zip_bytes
 from tests.support import analyse_tables, as_file, paired_table, snp_values, study_tables
 
 EXPOSURE, OUTCOME = study_tables()

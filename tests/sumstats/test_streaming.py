@@ -8,11 +8,11 @@ import pytest
 from scipy import stats
 
 from bwmr_core import InputError, Settings, analyse
-from bwmr_core.analyses.pipeline import run
+from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common import limits
 from bwmr_core.common.errors import ChoiceNeeded
-from bwmr_core.instruments.from_files import Inputs
-from bwmr_core.views.table_files import workbook_bytes
+from bwmr_core.instruments.preparing import Inputs, TraitInput
+from bwmr_core.views.tables import workbook_bytes
 from tests.support import analyse_tables, as_file, snp_values, study_tables, warned
 
 EXPOSURE, OUTCOME = study_tables()
@@ -81,8 +81,10 @@ def test_files_are_read_again_only_for_a_looser_threshold(passes):
 
 def test_progress_is_reported():
     shares = []
-    inputs = Inputs(as_file(BIG_EXPOSURE), as_file(BIG_OUTCOME, "outcome"))
-    run(inputs, Settings(), lambda share, _: shares.append(share))
+    inputs = Inputs(
+        [TraitInput(as_file(BIG_EXPOSURE)), TraitInput(as_file(BIG_OUTCOME, "outcome"))]
+    )
+    Analysis.of(inputs, Settings(), lambda share, _: shares.append(share))
     assert len(shares) > 2 and shares == sorted(shares) and shares[-1] == 1
 
 
@@ -148,14 +150,17 @@ def test_an_unusable_row_is_dropped_counted_and_named(side, column, value, words
     tables[side].loc[4, column] = value
     analysis = analyse_tables(*tables)
     assert (analysis.n_snps, sum(analysis.dropped.values())) == (29, 1)
-    assert warned(analysis, ("exposure.csv", "outcome.csv")[side], "rs5", "line 6", words)
+    (reason,) = analysis.dropped
+    assert warned(
+        analysis, f"dropped_{reason}", ("exposure.csv", "outcome.csv")[side], "rs5", "line 6", words
+    )
 
 
 def test_a_row_that_does_not_fit_the_header_is_named():
     content = EXPOSURE.to_csv(index=False).replace("rs5,", "rs5,extra,")
     analysis = analyse_tables(content, OUTCOME)
     assert analysis.dropped == {"wrong_number_of_values": 1}
-    assert warned(analysis, "line 6", "11 values")
+    assert warned(analysis, "dropped_wrong_number_of_values", "line 6", "11 values")
 
 
 @pytest.mark.parametrize(

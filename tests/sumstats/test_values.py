@@ -7,7 +7,7 @@ import pytest
 
 from bwmr_core import InputError
 from bwmr_core.sumstats.text.numbers import parse_number
-from tests.support import DATA, as_file, study_tables, warned
+from tests.support import DATA, as_file, may_be_misread, study_tables, warned
 
 EXPOSURE, _ = study_tables()
 LOG_2 = math.log(2)
@@ -71,18 +71,18 @@ def test_dialects_find_the_right_allele_frequency_and_p(table):
     assert (found["effect_allele"], found["other_allele"]) == ("A", "G")
     numbers = [found[name] for name in ("beta", "se", "p", "eaf")]
     assert numbers == pytest.approx([0.2, 0.1, 0.0455, 0.7], rel=1e-3)
-    assert not warned(file, "assumed") and not file.missing()
+    assert not warned(file, "presumed_allele") and not file.missing()
 
 
 def test_a_minor_frequency_is_never_the_effect_alleles():
     assert first_row("beta\tse\tMAF", "0.2\t0.1\t0.3")["eaf"] is None
     vague = as_file(EXPOSURE.rename(columns={"eaf": "freq"}))
-    assert vague.rows(1)[0]["eaf"] is None and warned(vague, "never exceeds 0.5")
+    assert vague.rows(1)[0]["eaf"] is None and warned(vague, "assumed_eaf")
 
 
 def test_a1_and_a2_are_a_visible_assumption_that_can_be_swapped():
     content = "SNP,A1,A2,A1FREQ,BETA,SE\nrs1,A,G,0.2,0.5,0.1\n"
-    assert warned(as_file(content), "'A1' is assumed to be the effect allele")
+    assert warned(as_file(content), "presumed_allele", "A1")
     for choices in ({"swap_alleles": True}, {"columns": {"effect_allele": "A2"}}):
         file = as_file(content, **choices)
         (row,) = file.rows()
@@ -115,15 +115,15 @@ def test_unknown_headers_can_be_mapped_by_hand():
 
 def test_misread_columns_are_doubted():
     as_ratios = as_file(EXPOSURE.assign(beta=np.exp(EXPOSURE["beta"])))
-    assert warned(as_ratios, "'beta' is read as odds ratios") and not as_ratios.doubts
+    assert warned(as_ratios, "assumed_odds_ratio") and not may_be_misread(as_ratios)
     assert as_ratios.rows(1)[0]["beta"] == pytest.approx(EXPOSURE["beta"][0])
     without_p = as_file(EXPOSURE.assign(beta=np.exp(EXPOSURE["beta"])).drop(columns="p"))
-    assert warned(without_p, "all positive and near 1")
-    assert warned(as_file(EXPOSURE.assign(se=EXPOSURE["se"] * 2)), "disagree with beta/SE")
+    assert warned(without_p, "odds_ratios_as_beta")
+    assert warned(as_file(EXPOSURE.assign(se=EXPOSURE["se"] * 2)), "p_disagrees")
     assert warned(
-        as_file(EXPOSURE.assign(eaf=EXPOSURE["eaf"] * 100)), "'eaf' does not hold", "line 2"
+        as_file(EXPOSURE.assign(eaf=EXPOSURE["eaf"] * 100)), "ignored_cells", "eaf", "line 2"
     )
-    assert warned(as_file(EXPOSURE.rename(columns={"n": "beta"})), "several columns are called")
+    assert warned(as_file(EXPOSURE.rename(columns={"n": "beta"})), "repeated_header")
     assert as_file(EXPOSURE).warnings == []
 
 
@@ -131,7 +131,7 @@ def test_misread_columns_are_doubted():
 def test_a_logged_p_under_a_plain_name_is_recognised(logarithm):
     file = as_file(EXPOSURE.assign(p=logarithm(EXPOSURE["p"])))
     assert file.rows(1)[0]["p"] == pytest.approx(EXPOSURE["p"][0])
-    assert warned(file, "'p' is read as")
+    assert warned(file, "logged_p")
 
 
 @pytest.mark.parametrize(("factor", "scale"), [(1, "log_odds"), (10, "linear")])

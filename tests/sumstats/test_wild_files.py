@@ -31,7 +31,7 @@ def test_a_gwas_file_is_read_without_help(name, entry):
     if "is ignored without a warning" in entry.get("note", ""):
         assert row["eaf"] is not None
     if "a choice is needed" in entry.get("note", ""):
-        assert file.mapping.result_sets.chosen is None or warned(file, "holds results for")
+        assert file.mapping.result_sets.chosen is None or warned(file, "default_results")
 
 
 def run(capsys, name, *flags):
@@ -50,7 +50,7 @@ def assert_expected(result, entry):
 def test_a_paired_table_gives_the_right_result_or_a_question(name, entry, capsys):
     assert_expected(run(capsys, name, *entry.get("args", [])), entry)
     if "args" in entry:
-        assert "Name it with --" in run(capsys, name)
+        assert "See --" in run(capsys, name)
 
 
 @pytest.mark.parametrize(

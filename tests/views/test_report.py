@@ -1,19 +1,29 @@
 import io
 import json
 import shlex
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 
-from bwmr_core import InputError, Settings, analyse, read_sumstats
-from bwmr_core.analyses import saving
+from bwmr_core import InputError, Settings, analyse, read_sumstats, saving
+from bwmr_core.kinds import summary_of
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.views.figures import style
-from bwmr_core.views.report import prose, repeating
-from bwmr_core.views.report.files import REPORT_FILES, report_files
-from tests.support import DATA, analyse_tables, snp_values, study_tables, warned
+from bwmr_core.views.report.files import files_of, report_files
+from bwmr_core.views.report.repeating import python_code
+from bwmr_core.views.summaries.pair import PairSummary
+from tests.support import (
+    DATA,
+    analyse_tables,
+    methods_text,
+    repeat_command,
+    snp_values,
+    study_tables,
+    warned,
+)
 
 EXPOSURE, OUTCOME = study_tables()
 VERSION_1 = DATA / "analysis-v1.json"
@@ -22,7 +32,7 @@ VERSION_1 = DATA / "analysis-v1.json"
 def test_out_writes_the_files_which_load_back(bwmr, two_files, tmp_path):
     out = tmp_path / "new" / "results"
     first = bwmr("run", *two_files, "--exclude", "rs3", "--seed", 7, "--json", "--out", out)
-    assert {path.name for path in out.iterdir()} == set(REPORT_FILES)
+    assert {path.name for path in out.iterdir()} == set(files_of(PairSummary))
     for path in two_files:
         path.unlink()
     assert bwmr("run", out / "analysis.json", "--json") == first
@@ -84,9 +94,9 @@ def test_the_shown_command_and_python_repeat_the_analysis(paired, bwmr, tmp_path
         ),
     )
     assert (analysis.provenance.paired, analysis.n_snps) == (paired, 28)
-    assert bwmr(*shlex.split(repeating.command(analysis))[1:], "--json") == analysis.to_dict()
+    assert bwmr(*shlex.split(repeat_command(analysis))[1:], "--json") == analysis.to_dict()
     namespace = {}
-    exec(repeating.python_code(analysis), namespace)
+    exec(python_code(analysis), namespace)
     assert namespace["analysis"].to_dict() == analysis.to_dict()
 
 
@@ -94,7 +104,7 @@ def test_users_text_stays_text_in_every_file():
     ids = {"rs1": "=1+1", "rs2": "</script><img src=x>", "rs3": "@SUM(A1)"}
     tables = (table.replace({"SNP": ids}) for table in (EXPOSURE, OUTCOME))
     analysis = analyse_tables(*tables, exposure_name="<img src=x>\x07", outcome_name="-2+cmd")
-    files = report_files(analysis)
+    files = report_files(summary_of(analysis))
     assert (
         b"<img src=x>" not in files["report.html"] and b"&lt;img src=x&gt;" in files["report.html"]
     )
@@ -110,26 +120,18 @@ def test_users_text_stays_text_in_every_file():
 
 def test_the_methods_paragraph_tells_what_was_done():
     listed = analyse_tables(EXPOSURE, OUTCOME, methods=["ivw"])
-    text = prose.methods_paragraph(listed)
+    text = methods_text(listed)
     assert "without further clumping" in text and "IVW [1]" in text and "RAPS" not in text
     selected = analyse_tables(
         EXPOSURE, OUTCOME, instruments="select", standardise=True, exclude=["rs2"]
     )
-    text = prose.methods_paragraph(selected)
+    text = methods_text(selected)
     assert all(
         words in text
         for words in ("clumped by distance", "standardised", "rs2 by hand", "not peer reviewed")
     )
-    limits = [" ".join(prose.limits_that_apply(analysis)) for analysis in (listed, selected)]
+    limits = [" ".join(summary_of(analysis).limits()) for analysis in (listed, selected)]
     assert ["by distance" in text for text in limits] == [False, True]
-
-
-def without_new_fields(new, old):
-    if isinstance(old, dict):
-        return {key: without_new_fields(new[key], old[key]) for key in old}
-    if isinstance(old, list):
-        return [without_new_fields(*pair) for pair in zip(new, old, strict=True)]
-    return new
 
 
 @pytest.mark.parametrize(("file", "n_snps"), [(VERSION_1, 9), (DATA / "analysis-v1.1.json", 4)])
@@ -143,15 +145,21 @@ def test_a_version_1_file_always_opens(file, n_snps):
     for method, numbers in stored["check"].items():
         fit = analysis.estimate(method)
         assert [fit.beta, fit.se] == pytest.approx(numbers, rel=1e-7)
-    again = json.loads(saving.save(analysis))
-    for part in ("settings", "provenance", "instruments"):
-        assert without_new_fields(again[part], stored[part]) == stored[part]
+    again = saving.reopen(Source("again.json", analysis.to_bytes()))
+    assert again.to_dict() == analysis.to_dict() and again.settings == analysis.settings
+    for part in ("snps", "dropped_snps"):
+        kept = replace(again, settings=Settings())
+        for now, then in zip(getattr(kept, part), stored["instruments"][part], strict=True):
+            assert asdict(now).items() >= then.items()
+    for now, then in zip(again.provenance.files, stored["provenance"]["files"], strict=True):
+        recorded = asdict(now.choices) | asdict(now) | {"chosen_columns": now.choices.columns}
+        assert {name: recorded[name] for name in then} == then
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "newer BWMR"),
+        ('"format_version": 1', '"format_version": 3', "newer BWMR"),
         ('"bwmr-analysis"', '"other"', "not a saved BWMR analysis"),
         ('"se_outcome": ', '"se_outcome": -', "values of rs1 are out of range"),
         ('"seed": 3', '"seed": "x"', r"\$.settings.seed"),
@@ -162,12 +170,12 @@ def test_a_version_1_file_always_opens(file, n_snps):
 def test_a_damaged_or_newer_file_gets_a_clear_message(old, new, message):
     content = VERSION_1.read_text(encoding="utf-8").replace(old, new)
     with pytest.raises(InputError, match=f"mine.json.*{message}"):
-        saving.load(Source("mine.json", content.encode()))
+        saving.reopen(Source("mine.json", content.encode()))
 
 
 def test_an_edited_file_is_noticed():
     content = VERSION_1.read_bytes().replace(b'"beta_outcome": 0.0', b'"beta_outcome": 0.1')
-    assert warned(saving.load(Source("mine.json", content)), "other estimates now")
+    assert warned(saving.reopen(Source("mine.json", content)), "estimates_changed")
 
 
 def test_small_p_values_are_kept_whole_without_showing_tags(bwmr, two_files, tmp_path):

@@ -1,12 +1,10 @@
 """A file in one role on a page: opened, or with the reason why it cannot be."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from bwmr_core.common.errors import InputError
-from bwmr_core.dashboard.queueing import HEAVY_BYTES
-from bwmr_core.genome.panel import Panel
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.mapping import Choices
 from bwmr_core.sumstats.scanning import Collector
@@ -16,11 +14,12 @@ _BYTES_PER_ROW = 400
 
 
 class Slot:
-    def __init__(self, source: Source, side: str, choices: Choices | None = None) -> None:
+    def __init__(self, source: Source, key: str, choices: Choices | None = None) -> None:
+        """`key` starts with the file's side."""
         self.source, self.choices = source, choices or Choices()
         self.file: Sumstats | InputError
         try:
-            self.file = Sumstats(source, side, self.choices)
+            self.file = Sumstats(source, key.partition(" ")[0], self.choices)
         except InputError as error:
             self.file = error.with_traceback(None)
 
@@ -53,11 +52,6 @@ class Slot:
         passes = self.file.passes.values() if isinstance(self.file, Sumstats) else ()
         rows = sum(each.held for each in passes if isinstance(each, Collector))
         return bytes_of(self.source) | {id(self): _BYTES_PER_ROW * (1_000 + rows)}
-
-
-def is_heavy(slots: Iterable[Slot], panel: Panel | None) -> bool:
-    sources = [*(slot.source for slot in slots), *(panel.sources if panel else ())]
-    return sum(source.size for source in sources) > HEAVY_BYTES
 
 
 def bytes_of(source: Source) -> dict[int, int]:

@@ -7,21 +7,23 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from bwmr_core import saving
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.progress import silent
-from bwmr_core.dashboard.session.gene import GeneWork
+from bwmr_core.dashboard.session.follow_ups import RegionWork, SeveralWork
 from bwmr_core.dashboard.session.screening import Screening
-from bwmr_core.dashboard.session.several import Several
 from bwmr_core.dashboard.session.slot import Slot
-from bwmr_core.dashboard.session.workspace import SIDES, Workspace
-from bwmr_core.settings import Settings
+from bwmr_core.dashboard.session.workspace import Workspace
+from bwmr_core.kinds import KINDS
+from bwmr_core.settings import SIDES, Settings
 from bwmr_core.sumstats.text.source import Source
 
 if TYPE_CHECKING:
     from bwmr_core.simulation.repeat import Performance
 
 SESSION_KEY = "bwmr_session"
-_BYTES_PER_SAVED_SNP = 1_000
+# Python's objects take more room than their JSON.
+_MEMORY_PER_SAVED_BYTE = 5
 
 
 @dataclass
@@ -31,10 +33,12 @@ class Session:
     own: Workspace = field(default_factory=Workspace)
     guest: Workspace | None = None
     screening: Screening = field(default_factory=Screening)
-    several: Several = field(default_factory=Several)
-    several_example: Several | None = None
-    gene: GeneWork = field(default_factory=GeneWork)
-    gene_example: GeneWork | None = None
+    several: SeveralWork = field(default_factory=SeveralWork)
+    region: RegionWork = field(default_factory=RegionWork)
+    # By page, the example that is on show there.
+    examples: dict[str, Workspace] = field(default_factory=dict)
+    # Where a saved analysis that was just added is shown.
+    next_page: str = ""
     lesson_address: dict[str, str] = field(default_factory=dict)
     repeats: "tuple[object, dict[str, Performance]] | None" = None
     # By control: what its callback refused, to be shown by the page that follows.
@@ -68,9 +72,21 @@ class Session:
             self.guest = None
         return self.workspace
 
-    def _holders(self) -> list[Any]:
-        follow_ups = self.several, self.several_example, self.gene, self.gene_example
-        return list(filter(None, (self.own, self.guest, self.screening, *follow_ups)))
+    def reopen(self, source: Source) -> None:
+        """A saved analysis goes to its own page. A damaged one leaves the present work alone."""
+        result = saving.reopen(source)
+        page = KINDS[result.KIND].page
+        works = {"multivariable": self.several, "region": self.region, "screen": self.screening}
+        work = works.get(page, self.own)
+        work.show_saved(result)
+        work.saved_bytes = _MEMORY_PER_SAVED_BYTE * source.size
+        self.examples.pop(page, None)
+        self.next_page = page if page in works else "data"
+        self.guest = self.guest if page in works else None
+
+    def _holders(self) -> list[Workspace]:
+        works = self.own, self.guest, self.screening, self.several, self.region
+        return [*filter(None, works), *self.examples.values()]
 
     def release(self) -> None:
         """Emptied in place, because widgets' callbacks still refer to these objects."""
@@ -84,16 +100,7 @@ class Session:
         return replace(_copied(self), upload_boxes={}, problems={})
 
     def bytes_held(self) -> dict[int, int]:
-        held = self.screening.bytes_held()
-        for holder in self._holders():
-            for slot in getattr(holder, "slots", {}).values():
-                held |= slot.bytes_held()
-            if saved := getattr(holder, "reopened", None):
-                listed = len(saved.instruments.snps) + len(saved.instruments.dropped_snps)
-                held[id(saved)] = _BYTES_PER_SAVED_SNP * listed
-            if holder.panel:
-                held[id(holder.panel)] = holder.panel.bytes_copied
-        return held
+        return {key: size for work in self._holders() for key, size in work.bytes_held().items()}
 
     def show_simulated(self, files: tuple[Source, Source], origin: str, home: str = "data") -> None:
         self.guest = _simulated(files)

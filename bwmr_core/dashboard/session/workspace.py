@@ -1,50 +1,41 @@
 """One set of files with its settings, and the analysis that follows from them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from bwmr_core.analyses import saving
-from bwmr_core.analyses.pair import Analysis
-from bwmr_core.analyses.pipeline import inputs_of, run
+from bwmr_core import saving
+from bwmr_core.analyses.result import Result
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress
-from bwmr_core.dashboard.session.slot import Slot, is_heavy
+from bwmr_core.dashboard.queueing import HEAVY_BYTES
+from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.genome.chain import Chain
-from bwmr_core.genome.panel import Panel
-from bwmr_core.instruments.from_files import Inputs
-from bwmr_core.settings import INSTRUMENT_SETTINGS, TRAIT_SETTINGS, Settings, changed
+from bwmr_core.genome.panel import Maps, Panel
+from bwmr_core.instruments.preparing import Inputs, TraitInput
+from bwmr_core.kinds import KINDS
+from bwmr_core.settings import (
+    SETTINGS,
+    SIDES,
+    Description,
+    Settings,
+    changed,
+    description,
+    is_given,
+    only,
+    with_description,
+)
 from bwmr_core.sumstats.text.source import Source
 
-SIDES = ("exposure", "outcome")
 _OPPOSITE = dict(zip(SIDES, SIDES[::-1], strict=True))
-ABOUT_TRAITS = {f"{side}_{part}" for side in SIDES for part in TRAIT_SETTINGS}
 SERIAL_NUMBERS = count()
-Result = TypeVar("Result")
-
-
-@dataclass(eq=False)
-class Memo(Generic[Result]):
-    """The last result, or the last refusal, and what it was made from."""
-
-    key: object = None
-    result: Result | InputError | None = None
-
-    def of(self, key: object, compute: Callable[[], Result]) -> Result:
-        if self.result is None or self.key != key:
-            try:
-                self.key, self.result = key, compute()
-            except InputError as error:
-                self.key, self.result = key, error.with_traceback(None)
-        if isinstance(self.result, InputError):
-            raise self.result
-        return self.result
 
 
 @dataclass(eq=False)
 class Workspace:
-    """Slots and settings go by the side that a file was given as, whatever a swap shows.
+    """A pair's, unless a subclass has another `kind`.
+
+    Slots and settings go by the side that a file was given as, whatever a swap shows.
 
     `origin` says where the data came from if they are not the user's own, and `home` on which page.
     """
@@ -57,13 +48,25 @@ class Workspace:
     home: str = "data"
     simulated: bool = False
     one_file: bool = False
-    reopened: Analysis | None = None
+    reopened: Result | None = None
+    saved_bytes: int = 0
     selected: tuple[str, ...] = ()
     weights_of: str | None = None
     # Part of every widget's key, so that no widget carries a value over to other data.
     serial: int = field(default_factory=lambda: next(SERIAL_NUMBERS))
     _parked: tuple[str, ...] = ()
-    _pair: Memo[Analysis] = field(default_factory=Memo)
+    # What was said of each trait that the settings have no fields for.
+    _said: dict[str, Description] = field(default_factory=dict)
+    # The last result or refusal, and what it was made from.
+    _last: tuple[object, Result | InputError] | None = None
+
+    @property
+    def kind(self) -> str:
+        return "pair"
+
+    @property
+    def trait_keys(self) -> list[str]:
+        return list(SIDES)
 
     @property
     def is_complete(self) -> bool:
@@ -71,7 +74,7 @@ class Workspace:
 
     @property
     def has_two_files(self) -> bool:
-        return self.is_complete and not self.one_file
+        return set(SIDES) <= self.slots.keys() and not self.one_file
 
     @property
     def is_empty(self) -> bool:
@@ -80,6 +83,36 @@ class Workspace:
     def given_as(self, shown: str) -> str:
         """The slot that is now on show as this side, or the reverse."""
         return _OPPOSITE.get(shown, shown) if self.settings.reverse else shown
+
+    def title(self, key: str) -> str:
+        return self.given_as(key)
+
+    def label(self, key: str) -> str:
+        """Its file, and which trait of that it is."""
+        slot = self.slots[key]
+        part = self.description(key).name or slot.choices.trait or slot.choices.study
+        part = part or (f"the {self.title(key)}" if self.one_file else None)
+        return f"{slot.source.name} ({part})" if part else slot.source.name
+
+    def description(self, key: str) -> Description:
+        return (
+            description(self.settings, key) if key in SIDES else self._said.get(key, Description())
+        )
+
+    def set_description(self, key: str, said: Description) -> None:
+        if key in SIDES:
+            self.settings = with_description(self.settings, key, said)
+        else:
+            self._said[key] = said
+
+    def describe(self, key: str, part: str, value: Any) -> None:
+        self.set_description(key, replace(self.description(key), **{part: value}))
+
+    def can_change(self, name: str) -> bool:
+        if self.reopened and saving.is_fixed(name, self.kind):
+            return False
+        is_idle = name == "clump_r2" and not (self.panel or is_given(self.settings.clump_r2))
+        return SETTINGS[name].applies_to(self.kind) and not is_idle
 
     def put(self, shown: str, source: Source | None) -> None:
         """Load or remove one file. What was said about the previous one goes with it."""
@@ -93,16 +126,23 @@ class Workspace:
             self.slots[shown] = Slot(source, shown)
         elif not self.slots:
             self.settings = Settings()
-        self._pair = Memo()
+        self._last = None
 
     def put_one_file(self, source: Source | None) -> None:
-        """A paired table or a saved analysis. A damaged one leaves the present work alone."""
-        reopened = saving.load(source) if source and saving.is_saved_analysis(source) else None
-        self.slots = {side: Slot(source, side) for side in SIDES} if source and not reopened else {}
-        self.one_file, self.reopened = source is not None, reopened
-        self._pair = Memo()
-        self.settings = reopened.settings if reopened else Settings()
-        self.selected, self.weights_of, self._parked = (), None, ()
+        """A paired table."""
+        self.slots = {side: Slot(source, side) for side in SIDES} if source else {}
+        self.one_file, self.settings = source is not None, Settings()
+        self.reopened = self._last = self.weights_of = None
+        self.selected, self._parked = (), ()
+
+    def show_saved(self, result: Result) -> None:
+        self.put_one_file(None)
+        self.one_file, self.reopened, self.settings = True, result, result.settings
+        self.panel = self.chain = None
+
+    def close_saved(self) -> None:
+        if self.reopened:
+            self.put_one_file(None)
 
     def choose(self, side: str, **changes: Any) -> None:
         """Change how a file is read. Another sheet, study or trait is another file."""
@@ -111,13 +151,12 @@ class Workspace:
         for each in sides:
             before = self.slots[each]
             self.slots[each] = Slot(slot.source, each, before.choices_with(changes))
-            if each in SIDES and before.is_other_trait_than(self.slots[each]):
+            if each != "selection" and before.is_other_trait_than(self.slots[each]):
                 self._forget_trait(each)
 
     def _forget_trait(self, side: str) -> None:
         if side in self.slots:
-            names = (f"{side}_{part}" for part in TRAIT_SETTINGS)
-            self.change(**{name: getattr(Settings, name) for name in names})
+            self.set_description(side, Description())
             if side == "exposure":
                 self.slots.pop("selection", None)
         self.change(exclude=())
@@ -130,12 +169,10 @@ class Workspace:
             self.slots = {
                 _OPPOSITE[s]: Slot(o.source, _OPPOSITE[s], o.choices) for s, o in old.items()
             }
-            said = {
-                f"{_OPPOSITE[side]}_{part}": getattr(self.settings, f"{side}_{part}")
-                for side in SIDES
-                for part in TRAIT_SETTINGS
-            }
-            self.change(reverse=False, **said)
+            said = {_OPPOSITE[side]: self.description(side) for side in SIDES}
+            self.change(reverse=False)
+            for side in SIDES:
+                self.set_description(side, said[side])
 
     def set_panel(self, panel: Panel | None) -> None:
         self.panel = panel
@@ -150,49 +187,63 @@ class Workspace:
         self.change(reverse=not self.settings.reverse, exclude=parked)
         self.selected, self.weights_of = (), None
 
-    def unusual_settings(self) -> dict[str, object]:
-        """Those that differ from their defaults, apart from what is said about each trait."""
-        return {k: value for k, value in changed(self.settings).items() if k not in ABOUT_TRAITS}
+    def unusual_settings(self) -> list[str]:
+        """In words, all beyond the traits that shapes the result, so that none acts unseen."""
+        given = changed(self.settings)
+        said = [SETTINGS[name].in_brief(given[name]) for name in given if SETTINGS[name].said]
+        study = self.slots["selection"].source if "selection" in self.slots else None
+        added = {"LD panel": self.panel, "chain file": self.chain, "selection study": study}
+        return said + [f"{kind} {held.name}" for kind, held in added.items() if held]
 
     def start_again(self) -> None:
-        """The same two files and traits, with the usual settings and nothing added."""
-        fixed = INSTRUMENT_SETTINGS if self.reopened else ()
-        kept = {name: getattr(self.settings, name) for name in (*ABOUT_TRAITS, *fixed)}
-        self.settings, self.panel, self.chain, self._parked = Settings(**kept), None, None, ()
+        """The same files, traits and target, with the usual settings and nothing added."""
+        unusual = (name for name, each in SETTINGS.items() if each.said and self.can_change(name))
+        self.change(**{name: SETTINGS[name].default for name in unusual})
+        self.panel, self.chain, self._parked = None, None, ()
         self.slots.pop("selection", None)
 
     @property
     def is_heavy(self) -> bool:
-        return is_heavy(self.slots.values(), self.panel)
+        sources = [slot.source for slot in self.slots.values()]
+        sources += self.panel.sources if self.panel else ()
+        return sum(source.size for source in sources) > HEAVY_BYTES
 
-    def _chosen_by(self) -> Settings:
-        """Without the other settings, whose faults must not be remembered with the instruments."""
-        return Settings(**{name: getattr(self.settings, name) for name in INSTRUMENT_SETTINGS})
+    def bytes_held(self) -> dict[int, int]:
+        held = {
+            key: size for slot in self.slots.values() for key, size in slot.bytes_held().items()
+        }
+        if self.panel:
+            held[id(self.panel)] = self.panel.bytes_copied
+        return held | ({id(self.reopened): self.saved_bytes} if self.reopened else {})
 
     def _key(self) -> object:
-        return dict(self.slots), self.reopened, self.panel, self.chain, changed(self._chosen_by())
+        """What the choice of SNPs depends on."""
+        files = dict(self.slots), dict(self._said), self.trait_keys, self.panel, self.chain
+        return self.kind, files, self.reopened, only(self.settings, "choosing")
 
-    def adopt(self, analysis: Analysis) -> None:
+    def adopt(self, result: Result) -> None:
         """One that was made from the same files and settings."""
-        self._pair = Memo(self._key(), analysis)
+        self._last = self._key(), result
 
-    def analysis(self, progress: Progress) -> Analysis:
-        """Instruments are chosen again only if a file or an instrument setting has changed."""
-        found = self._pair.of(
-            self._key(), lambda: self.reopened or run(self._inputs(), self._chosen_by(), progress)
-        )
+    def analysis(self, progress: Progress) -> Any:
+        """The result, of this work's kind. SNPs are chosen again only if they could differ."""
+        if self._last is None or self._last[0] != self._key():
+            try:
+                # Without the other settings, whose faults must not be remembered with the SNPs.
+                choosing, kind = only(self.settings, "choosing"), KINDS[self.kind].result
+                self.adopt(self.reopened or kind.of(self._inputs(), choosing, progress))
+            except InputError as error:
+                self._last = self._key(), error.with_traceback(None)
+        assert self._last is not None
+        found: Any = self._last[1]
+        if isinstance(found, InputError):
+            raise found
         if found.settings != self.settings:
-            found = self._pair.result = replace(found, settings=self.settings)
+            self.adopt(found := replace(found, settings=self.settings))
         return found
 
     def _inputs(self) -> Inputs:
-        files = {side: slot.opened() for side, slot in self.slots.items()}
-        selection = files.get("selection")
-        inputs = inputs_of(
-            files["exposure"],
-            files["outcome"],
-            selection=selection,
-            panel=self.panel,
-            chain=self.chain,
-        )
-        return replace(inputs, paired=inputs.paired or self.one_file, simulated=self.simulated)
+        files = {key: slot.opened() for key, slot in self.slots.items()}
+        traits = [TraitInput(files[k], self._said.get(k, Description())) for k in self.trait_keys]
+        maps = Maps(self.panel, self.chain)
+        return Inputs(traits, files.get("selection"), maps, self.one_file, self.simulated)

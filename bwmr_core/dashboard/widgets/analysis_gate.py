@@ -1,6 +1,7 @@
 """Getting the analysis that a page shows, or leading the user to where it is made."""
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
@@ -9,10 +10,9 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.dashboard import navigation
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
-from bwmr_core.dashboard.widgets import uploads
 from bwmr_core.dashboard.widgets.controls import finish_page, guarded, progress_bar
 from bwmr_core.dashboard.widgets.markdown import plain
-from bwmr_core.dashboard.widgets.settings import SettingWidgets, describe
+from bwmr_core.dashboard.widgets.settings import further_controls, setting_control, trait_control
 from bwmr_core.simulation.examples import EXAMPLES, example_files
 
 
@@ -57,32 +57,20 @@ def _notice(text: str, label: str, action: Callable[[], None] | None = None) -> 
         return st.button(f":blue[{label}]", on_click=action, type="tertiary")
 
 
-def settings_in_words(workspace: Workspace) -> list[str]:
-    """Everything beyond the two files that shapes the result, so that none acts unseen."""
-    said = [describe(name, value) for name, value in workspace.unusual_settings().items()]
-    said += uploads.described(workspace)
-    selection = workspace.slots.get("selection")
-    return said + ([f"selection study {selection.source.name}"] if selection else [])
-
-
 def unusual_settings(workspace: Workspace) -> None:
-    show_settings(settings_in_words(workspace), workspace.start_again)
-
-
-def show_settings(said: list[str], start_again: Callable[[], None]) -> None:
-    if said:
+    if said := workspace.unusual_settings():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
                 f":material/tune: **Your settings:** {plain('; '.join(said))}.", width="content"
             )
             st.button(
                 "Start again with the usual settings",
-                on_click=guarded(start_again),
+                on_click=guarded(workspace.start_again),
                 help="The files, and what you said about their traits, stay.",
             )
 
 
-def analysis_of(workspace: Workspace) -> Analysis:
+def analysis_of(workspace: Workspace) -> Any:
     with progress_bar(is_heavy=workspace.is_heavy) as progress:
         return workspace.analysis(progress)
 
@@ -97,13 +85,12 @@ def require_analysis(title: str) -> tuple[Workspace, Analysis]:
             st.title(title)
             st.error(plain(str(error)))
             unusual_settings(workspace)
-            widgets = SettingWidgets(workspace.serial, workspace.settings, workspace.change)
-            for side in ("exposure", "outcome"):
-                if getattr(workspace.settings, f"{side}_scale") == "risk":
-                    widgets.scale(side, f"What kind of trait is the {workspace.given_as(side)}?")
-                    widgets.counts(side)
+            if "scale" in error.remedy or "cases" in error.remedy:
+                label = f"What kind of trait is the {workspace.given_as(error.trait)}?"
+                trait_control(workspace, error.trait, "scale", label=label)
+                further_controls(workspace, error.trait)
             if workspace.settings.steiger_filter:
-                widgets.steiger_filter()
+                setting_control(workspace, "steiger_filter")
             navigation.link("data", "Check the files and settings on the Data page")
     else:
         st.title(title)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from bwmr_core.common.errors import InputError
+from bwmr_core.common.findings import GRADE_LABELS, Verdict
 from bwmr_core.common.progress import Progress
 from bwmr_core.common.wording import count
 from bwmr_core.dashboard.queueing import HEAVY_WORK
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.widgets.markdown import plain, prose
-from bwmr_core.diagnostics.verdict import GRADE_LABELS, Verdict
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -126,22 +126,9 @@ def show_warnings(warnings: Iterable[str]) -> None:
         st.warning(plain(warning), icon=":material/warning:")
 
 
-def example_switch(truth: str | None, show: Callable[[], None], close: Callable[[], None]) -> None:
-    """`truth` is None unless the example is on show."""
-    if truth is None:
-        st.button("Try a simulated example", on_click=show)
-    else:
-        st.markdown(f":material/info: Simulated example. {truth}", width="content")
-        st.button(":blue[Close it]", on_click=close, type="tertiary")
-
-
 def grade_badge(verdict: Verdict) -> str:
     colour, icon = _GRADE_LOOKS[verdict.grade]
     return f":{colour}-badge[:material/{icon}: **{GRADE_LABELS[verdict.grade]}**]"
-
-
-def show_reasons(verdict: Verdict) -> None:
-    st.markdown(f"{grade_badge(verdict)} {prose(' '.join(verdict.reasons))}")
 
 
 def text_table(rows: Sequence[Mapping[str, object]], bold_rows: int = 0) -> None:

@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from bwmr_core.common.errors import InputError, Question
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import examples, series, shorten
-from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets.controls import bound, folded, guarded, show_warnings
 from bwmr_core.dashboard.widgets.markdown import plain
+from bwmr_core.instruments.frequencies import MIRRORED
 from bwmr_core.sumstats.builds import BUILDS
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.mapping import with_choice
 from bwmr_core.sumstats.meaning.roles import ROLES
+from bwmr_core.views.summaries.summary import gravest_first
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -64,21 +66,20 @@ def ask(question: Question, side: str, prefix: str, choose: Callable[..., object
     )
 
 
-def questions(workspace: Workspace) -> None:
+def questions(workspace: Workspace, but: str = "") -> None:
     for side, slot in workspace.slots.items():
         for question in slot.file.questions if isinstance(slot.file, Sumstats) else ():
-            if not (workspace.one_file and side == "outcome" and question.field == "sheet"):
+            is_shared = workspace.one_file and side == "outcome" and question.field == "sheet"
+            if not is_shared and question.field != but:
                 prefix = f"{side}-{workspace.serial}"
-                ask(question, workspace.given_as(side), prefix, partial(workspace.choose, side))
+                ask(question, workspace.title(side), prefix, partial(workspace.choose, side))
 
 
-def _confirm_allele(workspace: Workspace, side: str, file: Sumstats, place: str = "data") -> None:
+def _confirm_allele(workspace: Workspace, side: str, file: Sumstats, text: str, place: str) -> None:
     """The one thing that a file's values cannot show, and that reverses the result if wrong."""
     question = file.allele_question
     with st.container(border=True, key=f"allele-question-{side}-{place}"):
-        st.error(
-            f"**Which allele?** {plain(file.allele_warning or '')}", icon=":material/swap_horiz:"
-        )
+        st.error(f"**Which allele?** {plain(text)}", icon=":material/swap_horiz:")
         with st.container(horizontal=True):
             for header in question.options if question else ():
                 columns = with_choice(file.choices.columns, "effect_allele", header)
@@ -98,9 +99,9 @@ def file_card(workspace: Workspace, side: str) -> None:
     if isinstance(file, InputError):
         return
     reading(file, (each.file for each in workspace.slots.values() if each.source is slot.source))
-    lacking = bool(file.missing(paired=workspace.one_file))
+    lacking = bool(file.missing(paired=workspace.one_file or len(workspace.trait_keys) > 2))
     key = f"columns-{side}-{id(slot.source)}"
-    section = folded(f"Correct the {workspace.given_as(side)}'s columns", key, needed=lacking)
+    section = folded(f"Correct the {workspace.title(side)}'s columns", key, needed=lacking)
     if section.open:
         with section:
             corrections(file, f"{side}-{workspace.serial}", partial(workspace.choose, side))
@@ -129,7 +130,8 @@ def reading(file: Sumstats, twins: Iterable[Sumstats | InputError] = ()) -> None
     if rows := file.preview():
         shown = [key for key in _PREVIEW_TITLES if any(row[key] is not None for row in rows)]
         derived = {key for row in rows for key in row.get("derived", ())}
-        titles = {key: _PREVIEW_TITLES[key] + " (derived)" * (key in derived) for key in shown}
+        titles = {key: _PREVIEW_TITLES[key] for key in shown}
+        titles |= {key: f"{titles[key]} (derived)" for key in derived}
         st.dataframe(
             [{titles[key]: row[key] for key in shown} for row in rows],
             column_config={titles.get("p", "p"): st.column_config.NumberColumn(format="%.2g")},
@@ -206,38 +208,33 @@ def build_choice(file: Sumstats, prefix: str, choose: Callable[..., object]) -> 
     )
 
 
-def offer_swaps(workspace: Workspace, place: str) -> None:
-    """For when the two files' frequencies run opposite ways."""
+def _offer_swaps(workspace: Workspace, place: str) -> None:
     with st.container(horizontal=True):
-        for side in filter(workspace.slots.__contains__, ("outcome", "exposure")):
-            slot = workspace.slots[side]
-            label = shorten(slot.source.name)
-            label += f" (the {workspace.given_as(side)})" * workspace.one_file
-            swap_button(label, f"{side}-{place}", slot, partial(workspace.choose, side))
+        for key in filter(workspace.slots.__contains__, reversed(workspace.trait_keys)):
+            is_swapped = workspace.slots[key].choices.swap_alleles
+            st.button(
+                f"Swap the alleles of {plain(shorten(workspace.label(key), 60))}",
+                key=f"mirrored-{key}-{place}",
+                icon=":material/swap_horiz:",
+                on_click=guarded(partial(workspace.choose, key, swap_alleles=not is_swapped)),
+            )
 
 
-def swap_button(label: str, key: str, slot: Slot, choose: Callable[..., object]) -> None:
-    st.button(
-        f"Swap the alleles of {plain(label)}",
-        key=f"mirrored-{key}",
-        icon=":material/swap_horiz:",
-        on_click=guarded(partial(choose, swap_alleles=not slot.choices.swap_alleles)),
-    )
-
-
-def show_file_warnings(
+def show_findings(
     workspace: Workspace,
-    warnings: Iterable[str],
+    findings: Iterable[Finding],
     page: str,
-    for_questions: "DeltaGenerator | None" = None,
-    for_the_rest: "DeltaGenerator | None" = None,
+    urgent: "DeltaGenerator | None" = None,
 ) -> None:
-    """A doubt about the effect allele comes first, with the buttons that answer it."""
-    listed = list(dict.fromkeys(warnings))
-    with for_questions or st.container():
-        for side, slot in workspace.slots.items():
-            if isinstance(slot.file, Sumstats) and slot.file.allele_warning in listed:
-                listed.remove(slot.file.allele_warning)
-                _confirm_allele(workspace, side, slot.file, page)
-    with for_the_rest or st.container():
-        show_warnings(listed)
+    """What could reverse the result goes in `urgent`, with the buttons that answer it."""
+    listed = gravest_first(list(dict.fromkeys(findings)))
+    with urgent or st.container():
+        for key, slot in workspace.slots.items():
+            if isinstance(slot.file, Sumstats) and (found := slot.file.allele_finding) in listed:
+                listed.remove(found)
+                _confirm_allele(workspace, key, slot.file, found.text, page)
+        show_warnings(finding.text for finding in listed if finding.severity == "unclear")
+        if any(finding.code == MIRRORED for finding in listed):
+            _offer_swaps(workspace, page)
+    with st.container():
+        show_warnings(finding.text for finding in listed if finding.severity != "unclear")

@@ -21,7 +21,7 @@ from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.ids import names_of
 from bwmr_core.views import sentences, tables, text_tables
 from bwmr_core.views.figures.gallery import Exhibit
-from bwmr_core.views.table_files import csv_bytes
+from bwmr_core.views.tables import csv_bytes
 
 _MOST_CARDS = 3
 _BOX = "selected-snps"
@@ -208,7 +208,7 @@ def snp_table(workspace: Workspace, analysis: Analysis) -> None:
         _ask_for_build(workspace, analysis)
     st.caption(
         f"{len(rows):,} of {count(analysis.n_snps, 'SNP')} selected. Click a title to sort."
-        + f" {CREDIT}" * analysis.has_genes
+        + (f" {CREDIT}" if analysis.has_genes else "")
     )
     st.dataframe(
         table[[name for name in _COLUMNS if table[name].notna().any()]],

@@ -2,16 +2,23 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.progress import Progress
 from bwmr_core.dashboard.session.workspace import Workspace
-from bwmr_core.dashboard.widgets.controls import progress_bar, run_script
+from bwmr_core.dashboard.widgets.controls import download, progress_bar, run_script
+from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.views.figures.gallery import Exhibit, gallery
 from bwmr_core.views.figures.style import PAPER_WIDTH, PNG_SCALE, chart_config, for_paper
+from bwmr_core.views.report.files import files_of, report_files
+from bwmr_core.views.report.repeating import commands
+from bwmr_core.views.summaries.summary import Summary
+from bwmr_core.views.tables import zip_bytes
 
 _FORMATS = {"svg": "SVG (vector)", "png": f"PNG ({PAPER_WIDTH * PNG_SCALE:,} pixels wide)"}
 # Plotly's server-side export would need Chrome, so this presses the plot's own camera button.
@@ -58,3 +65,31 @@ def figure_export(workspace: Workspace, analysis: Analysis) -> None:
     with st.container(key="paper-figure"):
         st.plotly_chart(figure, theme=None, width="content", config=config, alt=exhibit.title)
     st.caption(exhibit.caption)
+
+
+def files(summary: Summary[Any]) -> None:
+    """Each is made when its button is clicked."""
+    download(
+        "All of these files, as one zip",
+        "bwmr-report.zip",
+        lambda: zip_bytes(report_files(summary)),
+        type="primary",
+    )
+    for name, file in files_of(type(summary)).items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            download(plain(name), name, partial(file.build, summary), width=190)
+            st.write(file.about)
+
+
+def methods_and_command(summary: Summary[Any]) -> None:
+    st.header("Methods paragraph", anchor=False)
+    st.caption("It tells what was really done. Its top right corner copies it.")
+    cited = (f"[{at}] {text}" for at, text in enumerate(summary.references(), start=1))
+    st.code("\n".join([summary.methods_paragraph(), "", *cited]), language=None, wrap_lines=True)
+    st.header("Repeat this analysis", anchor=False)
+    st.write("Use `bwmr run analysis.json`, or start again in the folder that holds the files.")
+    lines = commands(summary)
+    for shell, line in lines.items():
+        if len(lines) > 1:
+            st.caption(f"{shell}:")
+        st.code(line, language="bash", wrap_lines=True)

@@ -4,20 +4,22 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import PurePosixPath
-from typing import Any, Protocol
+from typing import Any
 
 import streamlit as st
 
+from bwmr_core import saving
 from bwmr_core.common.errors import ChoiceNeeded
 from bwmr_core.dashboard import preloading
 from bwmr_core.dashboard.session import data_folder
 from bwmr_core.dashboard.session.state import session
-from bwmr_core.dashboard.session.workspace import SIDES, Workspace
-from bwmr_core.dashboard.widgets.controls import guarded, show_problems
+from bwmr_core.dashboard.session.workspace import Workspace
+from bwmr_core.dashboard.widgets.controls import guarded, show_problems, side_by_side
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.genome.chain import Chain, where_to_get
 from bwmr_core.genome.panel import Panel
 from bwmr_core.genome.panel_sources import from_uploads
+from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.text.source import Source
 
 _MEANINGS = {"exposure": "the possible cause", "outcome": "the possible effect"}
@@ -55,13 +57,21 @@ def receive_uploads() -> None:
             # getvalue() shares the upload's bytes; getbuffer() would copy them.
             sources = [Source(_base_name(file.name), file.getvalue()) for file in files]
             try:
-                guarded(partial(take, sources), name)()
+                guarded(partial(_hand_over, take, sources), name)()
             except Exception:
                 # Or else the same file would break every later run too.
                 boxes[name] = round_number + 1, take
                 raise
             boxes[name] = round_number + 1, take
             _release(files)
+
+
+def _hand_over(take: Callable[[list[Source]], object], sources: list[Source]) -> None:
+    """Whichever box a saved analysis is dropped in, it opens on its own page."""
+    if len(sources) == 1 and saving.is_saved_analysis(sources[0]):
+        session().reopen(sources[0])
+    else:
+        take(sources)
 
 
 def _release(files: Sequence[Any]) -> None:
@@ -97,8 +107,12 @@ def folder_list(name: str, options: Sequence[str], take: Callable[[str], object]
 
 
 def file_box(name: str, label: str, take: Callable[[Source], object], help_text: str) -> None:
-    upload_box(name, label, lambda files: take(files[0]), help=help_text)
-    folder_list(name, data_folder.table_names(), lambda chosen: take(data_folder.source(chosen)))
+    def take_first(files: list[Source]) -> None:
+        take(files[0])
+
+    upload_box(name, label, take_first, help=help_text)
+    names = data_folder.table_names()
+    folder_list(name, names, lambda chosen: _hand_over(take_first, [data_folder.source(chosen)]))
 
 
 def pair_boxes(workspace: Workspace, take: Callable[[str, Source], object]) -> None:
@@ -126,14 +140,7 @@ def _base_name(name: str) -> str:
     return PurePosixPath(name.replace("\\", "/")).name or "upload"
 
 
-class HasMaps(Protocol):
-    panel: Panel | None
-    chain: Chain | None
-
-    def set_panel(self, panel: Panel | None) -> None: ...
-
-
-def panel_box(name: str, holder: HasMaps) -> None:
+def panel_box(name: str, holder: Workspace) -> None:
     undecided = session().undecided_panels
 
     def take(files: Sequence[Source], part: str | None = None) -> None:
@@ -171,7 +178,7 @@ def _ask_which(
     )
 
 
-def chain_box(name: str, holder: HasMaps) -> None:
+def chain_box(name: str, holder: Workspace) -> None:
     file_box(
         name,
         "Chain file, for files in two genome builds without rsIDs",
@@ -182,6 +189,9 @@ def chain_box(name: str, holder: HasMaps) -> None:
         loaded(name, holder.chain.name, lambda: setattr(holder, "chain", None))
 
 
-def described(holder: HasMaps) -> list[str]:
-    added = {"LD panel": holder.panel, "chain file": holder.chain}
-    return [f"{kind} {held.name}" for kind, held in added.items() if held]
+def map_boxes(whose: str, work: Workspace) -> None:
+    panel, chain = side_by_side(f"maps-{work.kind}")
+    with panel:
+        panel_box(f"{whose} LD panel", work)
+    with chain:
+        chain_box(f"{whose} chain file", work)

@@ -12,8 +12,8 @@ from bwmr_core.methods.bwmr.fit import BwmrFit, fit_builders
 from bwmr_core.methods.bwmr.solver import (
     MAX_ITERATIONS,
     PerSet,
-    Plan,
     Problem,
+    Schedule,
     State,
     iterate,
     pose,
@@ -24,7 +24,7 @@ from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions, Method
 
 
-def set_up(effects: Effects, options: FitOptions) -> tuple[Problem, State, Plan]:
+def set_up(effects: Effects, options: FitOptions) -> tuple[Problem, State, Schedule]:
     shape = effects.x.shape
     problem = pose(effects, np.zeros(shape))
     state = start(problem, gamma_variance=np.full(shape, 0.1), weight=np.full(shape, 0.5), tau2=1.0)
@@ -32,7 +32,7 @@ def set_up(effects: Effects, options: FitOptions) -> tuple[Problem, State, Plan]
     def moving(old: State, new: State) -> PerSet:
         return abs((new.elbo - old.elbo) / old.elbo) >= options.tolerance
 
-    return problem, state, Plan(options.prior_a0, moving)
+    return problem, state, Schedule(options.prior_a0, moving)
 
 
 def history(effects: Effects, options: FitOptions) -> Iterator[State]:

@@ -184,7 +184,7 @@ def _better_tau2(
     return np.where(gain >= 0, newton, plain)[()]
 
 
-class Plan(NamedTuple):
+class Schedule(NamedTuple):
     """How to iterate: `moving` tells from two successive states whether to go on."""
 
     prior_a0: float
@@ -199,18 +199,18 @@ class Solution(NamedTuple):
     elbo_trace: tuple[float, ...] = ()
 
 
-def solve(problem: Problem, state: State, plan: Plan) -> Solution:
+def solve(problem: Problem, state: State, plan: Schedule) -> Solution:
     """The solution always comes as a stack, with one row for one data set."""
     return (_solve_one if problem.x.ndim == 1 else _solve_stack)(problem, state, plan)
 
 
-def _advance(problem: Problem, old: State, plan: Plan, iteration: int) -> tuple[State, PerSet]:
+def _advance(problem: Problem, old: State, plan: Schedule, iteration: int) -> tuple[State, PerSet]:
     new = iterate(problem, old, plan.prior_a0, accelerate=iteration > plan.plain_iterations)
     moving = plan.moving(old, new) if iteration > 1 else np.isfinite(new.elbo)
     return new, moving
 
 
-def _solve_one(problem: Problem, state: State, plan: Plan) -> Solution:
+def _solve_one(problem: Problem, state: State, plan: Schedule) -> Solution:
     trace = []
     for iteration in range(1, MAX_ITERATIONS + 1):
         state, moving = _advance(problem, state, plan, iteration)
@@ -221,7 +221,7 @@ def _solve_one(problem: Problem, state: State, plan: Plan) -> Solution:
     return Solution(stacked, np.array([len(trace)]), np.array([not moving]), tuple(trace))
 
 
-def _solve_stack(problem: Problem, state: State, plan: Plan) -> Solution:
+def _solve_stack(problem: Problem, state: State, plan: Schedule) -> Solution:
     """Each row stops at its own iteration, exactly where it would alone."""
     active = np.arange(len(problem.x))
     final = State(*(np.empty_like(values) for values in state))

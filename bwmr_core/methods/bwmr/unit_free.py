@@ -10,7 +10,7 @@ import numpy as np
 
 from bwmr_core.common.arrays import Floats
 from bwmr_core.methods.bwmr.fit import BwmrFit, fit_builders
-from bwmr_core.methods.bwmr.solver import PerSet, Plan, State, pose, solve, start
+from bwmr_core.methods.bwmr.solver import PerSet, Schedule, State, pose, solve, start
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions, Method
 from bwmr_core.methods.weighted_median import weighted_median
@@ -64,7 +64,7 @@ def _fit_stack(effects: Effects, options: FitOptions) -> list[Callable[[], BwmrF
         weight=np.where(misfit / (noise + tau2) < 9, 0.99, 0.01),
         tau2=tau2 / y_unit**2 + 0.1 * _median(scaled.sy) ** 2,
     )
-    solution = solve(problem, state, Plan(options.prior_a0, _moving, _PLAIN_ITERATIONS))
+    solution = solve(problem, state, Schedule(options.prior_a0, _moving, _PLAIN_ITERATIONS))
     return fit_builders(problem, solution, x_unit=x_unit, y_unit=y_unit, student=True)
 
 

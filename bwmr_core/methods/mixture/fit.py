@@ -15,7 +15,7 @@ from bwmr_core.common.wording import number
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT, WeightedFit
 from bwmr_core.methods.method import FitOptions, Method
-from bwmr_core.methods.mixture.models import KIND_OF_MODEL, KINDS, Scores, snp_weights
+from bwmr_core.methods.mixture.models import KIND_OF_MODEL, OUTLIER_KINDS, Scores, snp_weights
 from bwmr_core.methods.mixture.posterior import integrate
 
 _LEAST_MEAN_F = 3
@@ -67,7 +67,7 @@ def _fit(effects: Effects, options: FitOptions) -> MixtureFit:
         log10_tails=min(0.0, (posterior.log_smaller_side + math.log(2)) / LN10),
         weights=weights,
         outliers=weights < OUTLIER_WEIGHT,
-        kinds=dict(zip(KINDS, kinds.tolist(), strict=True)),
+        kinds=dict(zip(OUTLIER_KINDS, kinds.tolist(), strict=True)),
         details={"scatter": scatter},
     )
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from bwmr_core.common.arrays import Flags, Floats
 from bwmr_core.methods.effects import Effects
 
-KINDS = ("none", "two_sided", "one_sided")
+OUTLIER_KINDS = ("none", "two_sided", "one_sided")
 SCATTER_SIZES = np.array([0, 0.5, 1, 1.5, 2.2, 3.3, 5, 8, 13, 21])
 
 _STRAY_SHARE, _STRAY_SCALE = 0.005, 5.0

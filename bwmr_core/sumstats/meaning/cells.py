@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bwmr_core.common.arrays import Flags, Floats
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import count, examples, shorten
 from bwmr_core.sumstats.meaning.mapping import ColumnMapping
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES
@@ -60,7 +61,7 @@ class Cells:
         headers, texts = self.mapping.columns, self.by_role
         if "se" in texts and headers["se"] in map(headers.get, EFFECT_ROLES):
             texts["se"] = _part(texts["se"], _SECOND_NUMBER, "second")
-        order = ("first", "second")[:: -1 if self.mapping.alleles.other_is_first else 1]
+        order = ("second", "first") if self.mapping.alleles.other_is_first else ("first", "second")
         for pair in (("effect_allele", "other_allele"), ("ref", "alt")):
             if pair[0] in texts and headers[pair[0]] == headers.get(pair[1]):
                 for role, part in zip(pair, order, strict=True):
@@ -134,22 +135,24 @@ class Oddities:
                 found = pc.unique(block.columns[header].filter(used))[: 2 * _SHOWN].to_pylist()
                 labels |= dict.fromkeys(filter(None, map(cell_text, found)))
 
-    def notes(self, besides: "Oddities | None" = None) -> Iterator[str]:
+    def notes(self, besides: "Oddities | None" = None) -> Iterator[Finding]:
         """Leaves out the columns of which `besides` already tells."""
         for role, meaning in _SHOULD_BE.items():
             if (amount := self._ignored[role]) and not (besides and besides._ignored[role]):
                 instead = (
                     "p is worked out from the effect" if "p-value" in meaning else "it is ignored"
                 )
-                yield (
+                yield Finding(
+                    "ignored_cells",
                     f"'{self._mapping.columns[role]}' does not hold {meaning} in at least "
                     f"{count(amount, 'row')}, such as {', '.join(self._cases[role])}. There, "
-                    f"{instead}. Correct these cells, or choose another column."
+                    f"{instead}. Correct these cells, or choose another column.",
                 )
         for header, labels in self._labels.items():
             if len(labels) > 1 and not (besides and len(besides._labels[header]) > 1):
                 shown = examples([f"'{label}'" for label in labels][:_SHOWN])
-                yield (
+                yield Finding(
+                    "may_be_several_traits",
                     f"'{header}' may name several traits, such as {shown}, but all rows are "
-                    "analysed as one trait. If it does, choose it as the trait column."
+                    "analysed as one trait. If it does, choose it as the trait column.",
                 )

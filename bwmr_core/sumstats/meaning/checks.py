@@ -8,6 +8,7 @@ import numpy as np
 
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import Z_95, z_of_log10_p
+from bwmr_core.common.findings import Finding, misread
 from bwmr_core.common.wording import examples, number, series, shorten
 from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.evidence.contents import columns_of
@@ -23,11 +24,6 @@ _TOLERATED_GAP = 0.15
 _LOG10_FLOOR = -199
 _INTERVAL_ROLES = {"ci", "ci_low"}
 _COARSE_STEP_IN_SES = 0.9
-NO_FREQUENCY = "it has no allele frequency. That must come from the other file or an LD panel."
-ONE_ALLELE = (
-    "it names only one allele. The other comes from the other file or an LD panel, so A/T and C/G "
-    "SNPs, and those whose allele is neither of that pair, cannot be used."
-)
 
 
 def sample_rows(table: Table, mapping: ColumnMapping, oddities: Oddities | None = None) -> Rows:
@@ -49,7 +45,7 @@ def with_right_p_scale(table: Table, mapping: ColumnMapping) -> ColumnMapping:
         gap = _p_gap(sample_rows(table, trial))
         if gap is not None and gap <= _TOLERATED_GAP:
             note = f"'{header}' is read as {meaning} of p, because that agrees with beta/SE."
-            noted = replace(trial, assumptions=(*mapping.assumptions, note))
+            noted = replace(trial, assumptions=(*mapping.assumptions, Finding("logged_p", note)))
             return mapping if logged == role else noted
     return mapping
 
@@ -61,42 +57,48 @@ def _rounding_step(table: Table, mapping: ColumnMapping) -> tuple[str, float]:
     return next(((c.header, c.step) for c in columns if c.is_measured), ("", 0.0))
 
 
-def doubts(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[str]:
+def doubts(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding]:
     """Signs that the effects are misread, which put the whole result in doubt."""
-    yield from mapping.doubts
+    if mapping.doubt:
+        yield misread("layout_doubt", mapping.doubt)
     columns = mapping.columns
     betas = rows.beta[~np.isnan(rows.beta)]
     has_error = columns.keys() & {*SE_ROLES, *_INTERVAL_ROLES}
     gap = _p_gap(rows) if has_error else None
     if "beta" in columns and len(betas) >= 5 and _look_like_ratios(betas):
-        yield (
+        yield misread(
+            "odds_ratios_as_beta",
             f"the values in '{columns['beta']}' are all positive and near 1, as odds ratios are. "
-            "If they are odds ratios, choose that column as the odds ratio."
+            "If they are odds ratios, choose that column as the odds ratio.",
         )
     if gap is not None and gap > _TOLERATED_GAP:
         if (_p_gap(rows, _rounding_step(table, mapping)[1]) or 0) > _TOLERATED_GAP / 3:
-            yield (
+            yield misread(
+                "p_disagrees",
                 "the stated p-values disagree with beta/SE. The effect may be an odds ratio read "
                 "as a beta, p may be logged, or the standard error may be the wrong column or on "
-                "the odds ratio's scale. Check the columns before you trust the result."
+                "the odds ratio's scale. Check the columns before you trust the result.",
             )
     elif gap is None and (ratio := _interval_mismatch(table, rows, mapping)):
-        yield f"{_against_interval(ratio)} Check which is right, and leave the other unchosen."
+        advice = "Check which is right, and leave the other unchosen."
+        yield misread("se_disagrees", f"{_against_interval(ratio)} {advice}")
 
 
-def remarks(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[str]:
+def remarks(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding]:
     """Lesser things that the user should know."""
     columns, scores = mapping.columns, rows.z[~np.isnan(rows.z)]
     if table.side == "outcome" and (np.abs(scores) < 2).sum() >= 15 and scores.min() >= 0:
-        yield (
+        yield Finding(
+            "no_negative_effect",
             "no effect is negative. That is right only if the study chose each effect allele to "
-            "make it so. If the signs were lost, the result is wrong."
+            "make it so. If the signs were lost, the result is wrong.",
         )
     yield from _rounding(table, rows, mapping)
     if len(headings := _subheadings(table, rows)) > 1:
-        yield (
+        yield Finding(
+            "subheadings",
             f"subheadings such as {examples(headings, 3)} divide its rows, but all are analysed as "
-            "one trait. If they name several, keep one section, or add a column called trait."
+            "one trait. If they name several, keep one section, or add a column called trait.",
         )
     gap = _p_gap(rows)
     if (
@@ -104,26 +106,36 @@ def remarks(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[str]:
         and gap <= _TOLERATED_GAP
         and (ratio := _interval_mismatch(table, rows, mapping))
     ):
-        yield f"{_against_interval(ratio)} The SEs agree with the p-values, and are used."
+        advice = "The SEs agree with the p-values, and are used."
+        yield Finding("interval_disagrees", f"{_against_interval(ratio)} {advice}")
     if mapping.scale == "standardised" and "z" in columns:
-        yield "it has only Z-scores, so effects are worked out in standard deviations of the trait."
+        yield Finding(
+            "only_z",
+            "it has only Z-scores, so effects are worked out in standard deviations of the trait.",
+        )
     if mapping.borrows_frequency:
-        yield NO_FREQUENCY
+        text = "it has no allele frequency. That must come from the other file or an LD panel."
+        yield Finding("no_frequency", text)
     if mapping.has_one_allele:
-        yield ONE_ALLELE
+        yield Finding(
+            "one_allele",
+            "it names only one allele. The other comes from the other file or an LD panel, so A/T "
+            "and C/G SNPs, and those whose allele is neither of that pair, cannot be used.",
+        )
     if "flag" in columns and mapping.keep_flagged:
-        yield f"rows that the study flags in '{columns['flag']}' are kept, as you chose."
+        text = f"rows that the study flags in '{columns['flag']}' are kept, as you chose."
+        yield Finding("flagged_rows_kept", text)
     unnamed = [
         f"'{columns[role]}' as {ROLES[role].label.lower()}"
         for role, because in mapping.inferred.items()
         if role in (*EFFECT_ROLES, "z") and because.startswith("the values") and role in columns
     ]
-    if unnamed and not any(
-        columns[r] in " ".join(mapping.assumptions) for r in EFFECT_ROLES if r in columns
-    ):
-        yield (
+    assumed = {finding.code.removeprefix("assumed_") for finding in mapping.assumptions}
+    if unnamed and assumed.isdisjoint(EFFECT_ROLES):
+        yield Finding(
+            "unnamed_effect",
             f"no name says which column is the effect. Going by the values, it reads "
-            f"{series(unnamed)}. Check that this is the effect you mean."
+            f"{series(unnamed)}. Check that this is the effect you mean.",
         )
 
 
@@ -139,7 +151,7 @@ def _subheadings(table: Table, rows: Rows) -> list[str]:
     return found
 
 
-def _rounding(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[str]:
+def _rounding(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding]:
     errors = rows.se[rows.se > 0]
     header, step = _rounding_step(table, mapping)
     if len(errors) < 5 or not step:
@@ -147,10 +159,11 @@ def _rounding(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[str]
     gap = _p_gap(rows) or 0
     explains_gap = gap > _TOLERATED_GAP and (_p_gap(rows, step) or 0) <= _TOLERATED_GAP / 3
     if explains_gap or step > _COARSE_STEP_IN_SES * np.median(errors):
-        yield (
+        yield Finding(
+            "coarse_rounding",
             f"'{header}' is rounded to steps of {step:g}, which is coarse beside standard errors "
             f"of about {number(float(np.median(errors)), 2)}. The rounding can shift the result. "
-            "Use a file with more decimals if there is one."
+            "Use a file with more decimals if there is one.",
         )
 
 

@@ -1,10 +1,11 @@
 """How one trait is read from a table: what was recognised, corrected by the user's choices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 from bwmr_core.common.errors import ChoiceNeeded, InputError, Question, check_choice, check_range
+from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import examples
 from bwmr_core.sumstats.builds import BUILDS, Build
 from bwmr_core.sumstats.meaning import declared, recognition
@@ -77,8 +78,8 @@ class ColumnMapping:
     sample_size: float | None
     scale: str
     build: Build | None
-    assumptions: tuple[str, ...]
-    doubts: tuple[str, ...]
+    assumptions: tuple[Finding, ...]
+    doubt: str | None
     result_sets: Question | None
     # The cases and controls that the file declares for all of its rows.
     counts: tuple[float, float] | None
@@ -155,12 +156,17 @@ def map_columns(table: Table, choices: Choices) -> ColumnMapping:
         and "effect_allele" in columns
         and columns.keys().isdisjoint(("other_allele", "ref", "variant")),
         assumptions=(
-            *(text for role, text in assignment.assumptions.items() if role not in answered),
-            *filter(None, [dialect.note, _default_note(question, choices)]),
+            *(
+                Finding(f"assumed_{role}", text)
+                for role, text in assignment.assumptions.items()
+                if role not in answered
+            ),
+            *([Finding("layout_note", dialect.note)] if dialect.note else []),
+            *_default_note(question, choices),
             *_idle_choices(table, choices, columns, has_sets=question is not None),
             *_name_notes(table, columns, answered, has_sets=question is not None),
         ),
-        doubts=tuple(filter(None, [dialect.doubt])),
+        doubt=dialect.doubt,
         result_sets=question,
     )
 
@@ -188,18 +194,18 @@ def _chosen_set(
     return sets[labels.index(wanted)], question
 
 
-def _default_note(question: Question | None, choices: Choices) -> str | None:
-    if question is None or question.chosen is None or choices.study is not None:
-        return None
-    return (
-        f"it holds results for {examples(question.options, 8)}. '{question.chosen}' is used; "
-        f"choose another {question.noun} if it suits your other file or your question better."
-    )
+def _default_note(question: Question | None, choices: Choices) -> Iterator[Finding]:
+    if question and question.chosen is not None and choices.study is None:
+        text = (
+            f"it holds results for {examples(question.options, 8)}. '{question.chosen}' is used; "
+            f"choose another {question.noun} if it suits your other file or your question better."
+        )
+        yield Finding("default_results", text, remedy=("study",))
 
 
 def _idle_choices(
     table: Table, choices: Choices, columns: Mapping[str, str], *, has_sets: bool
-) -> list[str]:
+) -> list[Finding]:
     idle = {
         f"it has no sheets or files inside, so the choice of '{choices.sheet}'": (
             choices.sheet and table.sheet is None
@@ -217,20 +223,22 @@ def _idle_choices(
             choices.sample_size and "n" in columns and all(table.sample[columns["n"]])
         ),
     }
-    return [f"{what} has no effect." for what, applies in idle.items() if applies]
+    return [Finding("unused_choice", f"{what} has no effect.") for what in idle if idle[what]]
 
 
 def _name_notes(
     table: Table, columns: Mapping[str, str], answered: set[str], *, has_sets: bool
-) -> list[str]:
-    notes = [
-        f"several columns are called '{header}'. The first is used; check that it is the right one."
-        for header in dict.fromkeys(columns[role] for role in columns if role not in answered)
-        if not has_sets and _has_a_rival(table, header)
-    ]
+) -> Iterator[Finding]:
+    for header in dict.fromkeys(columns[role] for role in columns if role not in answered):
+        if not has_sets and _has_a_rival(table, header):
+            yield Finding(
+                "repeated_header",
+                f"several columns are called '{header}'. The first is used; check that it is the "
+                "right one.",
+            )
     if words(columns.get("beta", ""))[-1:] == ("x",) and "beta" not in answered:
-        notes.append("columns ending in x are assumed to be the exposure's, y the outcome's.")
-    return notes
+        text = "columns ending in x are assumed to be the exposure's, y the outcome's."
+        yield Finding("assumed_sides", text)
 
 
 def _has_a_rival(table: Table, header: str) -> bool:

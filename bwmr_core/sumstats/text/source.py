@@ -5,7 +5,7 @@ import io
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.lazy import cached
@@ -20,12 +20,21 @@ class Source:
     content: Path | bytes
 
     @staticmethod
-    def of(file: "str | PathLike[str] | Source") -> "Source":
+    def of(file: Any, frame_name: str = "table") -> "Source":
+        """From a path, or from a pandas data frame, which is then read as a file would be."""
         if isinstance(file, Source):
             return file
-        if not isinstance(file, str | PathLike):
-            raise InputError(f"Expected the path of a file, not a {type(file).__name__}.")
-        return Source(Path(file).name, Path(file))
+        if isinstance(file, str | PathLike):
+            return Source(Path(file).name, Path(file))
+        if not hasattr(file, "columns") or not hasattr(file, "to_csv"):
+            raise InputError(
+                f"Expected the path of a file or a pandas data frame, not a {type(file).__name__}."
+            )
+        # An index of ids is a column like any other. One that only numbers the rows is not.
+        has_ids = file.index.dtype.kind not in "iu" or file.index.name is not None
+        is_repeated = any(name in file.columns for name in file.index.names)
+        text = file.to_csv(index=has_ids and not is_repeated, sep="\t", na_rep="NA")
+        return Source(frame_name, text.encode(errors="replace"))
 
     def open(self) -> BinaryIO:
         if isinstance(self.content, bytes):

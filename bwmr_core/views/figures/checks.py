@@ -49,7 +49,8 @@ def elbo_trace(method: str, fit: BwmrFit) -> go.Figure:
 
 
 def frequency_plot(analysis: Analysis) -> go.Figure | None:
-    if analysis.provenance.paired and np.array_equal(*analysis.instruments.numbers[:, 2]):
+    of_exposure, of_outcome = analysis.used.numbers
+    if analysis.provenance.paired and np.array_equal(of_exposure.eaf, of_outcome.eaf):
         return None
     first, second = (
         np.array([getattr(snp, f"eaf_{side}") for snp in analysis.snps], dtype=float)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from bwmr_core.analyses.multivariable import Mediation
+from bwmr_core.analyses.multivariable import Paths
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.wording import interval, number, shorten
 from bwmr_core.methods.registry import METHODS
@@ -90,11 +90,11 @@ def methods_forest(analysis: Analysis, methods: Sequence[str]) -> go.Figure:
         for key in methods
         if (fit := analysis.estimate(key))
     ]
-    ratio = ratio_name(analysis)
+    ratio = ratio_name(analysis.outcome)
     return forest(rows, effect_title(analysis, ratio), label_width=30, as_ratios=bool(ratio))
 
 
-def path_diagram(names: tuple[str, str, str], found: Mediation) -> go.Figure:
+def path_diagram(names: Sequence[str], found: Paths) -> go.Figure:
     """`names` are the exposure's, the mediator's and the outcome's."""
     box = {"showarrow": False, "borderpad": 7, "bordercolor": style.ACCENT, "borderwidth": 2}
     notes = [

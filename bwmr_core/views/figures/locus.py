@@ -19,12 +19,12 @@ def _megabases(locus: int) -> float:
 
 
 def locus_plot(region: Region) -> go.Figure:
-    whole, (start, end) = region.whole, map(_megabases, region.bounds)
+    whole, (start, end) = region.whole, map(_megabases, region.snps.bounds)
     x = np.array([snp.pos or np.nan for snp in whole.snps]) / 1e6
     chosen = np.isin(whole.ids, region.pair.ids if region.pair else ())
     marker: style.Trace = {"color": style.ACCENT, "size": 7 if len(x) < 1000 else 5}
-    if region.r2_with_top is not None:
-        marker |= {"color": region.r2_with_top, "coloraxis": "coloraxis"}
+    if region.snps.r2_with_top is not None:
+        marker |= {"color": region.snps.r2_with_top, "coloraxis": "coloraxis"}
     traces, axes = [], dict[str, dict[str, object]]()
     floor = 0.2 if region.genes else 0.0
     domains = [(1.06 + floor) / 2, 1], [floor, (0.94 + floor) / 2]
@@ -74,7 +74,7 @@ def locus_plot(region: Region) -> go.Figure:
         }
     return style.figure(
         traces,
-        f"Position on chromosome {place_of(region.bounds[0], {})[0]} (Mb)",
+        f"Position on chromosome {place_of(region.snps.bounds[0], {})[0]} (Mb)",
         "",
         height=600,
         coloraxis={"cmin": 0, "cmax": 1, "colorscale": _LD_COLOURS}
@@ -89,12 +89,15 @@ def _gene_track(region: Region, start: float, end: float) -> list[style.Trace]:
     traces = []
     for at, gene in enumerate(region.genes):
         left, right = max(start, _megabases(gene.start)), min(end, _megabases(gene.end))
-        is_target = region.target.gene.upper() in (gene.symbol.upper(), gene.ensembl)
+        is_target = region.settings.gene.upper() in (gene.symbol.upper(), gene.ensembl)
         is_named = is_target or len(region.genes) <= _MOST_GENES_NAMED
         traces.append(
             {"type": "scatter", "mode": "lines+text", "yaxis": "y3", "showlegend": False}
             | {"x": [left, (left + right) / 2, right], "y": [at % _GENE_ROWS] * 3}
-            | {"text": ["", f"<i>{gene.symbol}</i>" * is_named, ""], "textposition": "top center"}
+            | {
+                "text": ["", f"<i>{gene.symbol}</i>" if is_named else "", ""],
+                "textposition": "top center",
+            }
             | {"textfont": {"size": 13}, "hovertext": gene.symbol, "hoverinfo": "text"}
             | {"line": {"width": 5, "color": style.HIGHLIGHT if is_target else style.GREY}}
         )

@@ -5,8 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bwmr_core.analyses.screen.results import LEVEL, Screen
+from bwmr_core.common.findings import GRADE_LABELS
 from bwmr_core.common.wording import p_value, shorten
-from bwmr_core.diagnostics.verdict import GRADE_LABELS
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
 from bwmr_core.views.figures.forest import Row, forest

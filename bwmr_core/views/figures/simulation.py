@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from bwmr_core.common.distributions import Z_95
-from bwmr_core.diagnostics.power import USUAL_POWER, Design
+from bwmr_core.diagnostics.statistics import USUAL_POWER, Design
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.simulation.repeat import Performance

@@ -1,0 +1,228 @@
+"""From any number of traits to their harmonised SNPs, with a record of where those came from."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
+
+from bwmr_core.common.errors import ChoiceNeeded, InputError
+from bwmr_core.common.progress import Progress, portion
+from bwmr_core.common.wording import examples, shorten
+from bwmr_core.genome.panel import Maps, Panel
+from bwmr_core.instruments.aligning import aligned
+from bwmr_core.instruments.assembling import assemble
+from bwmr_core.instruments.candidates import ExposureRows, of_one_exposure, of_several_exposures
+from bwmr_core.instruments.ledger import Ledger
+from bwmr_core.instruments.liftover import in_every_place
+from bwmr_core.instruments.matched import Matched
+from bwmr_core.instruments.one_table import from_one_table, is_one_table, outcome_half
+from bwmr_core.instruments.prepared import FileRecord, Instruments, Provenance, Trait
+from bwmr_core.instruments.selecting import note_reverse, nothing_significant, shortlist
+from bwmr_core.settings import NAME_LENGTH, Description, Settings
+from bwmr_core.sumstats.candidates import find_candidates
+from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.lookup import Found, Wanted, look_up
+from bwmr_core.sumstats.scanning import Collector
+from bwmr_core.sumstats.traits import display_name
+
+
+class TraitInput(NamedTuple):
+    """A source with its reading choices, and its name, units, scale and counts."""
+
+    file: Sumstats
+    said: Description = Description()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The exposures come first, and the outcome last. `one_file` says that one table has all."""
+
+    traits: Sequence[TraitInput]
+    selection: Sumstats | None = None
+    maps: Maps = field(default_factory=Maps)
+    one_file: bool = False
+    simulated: bool = False
+
+    @property
+    def files(self) -> list[Sumstats]:
+        return [trait.file for trait in self.traits]
+
+
+def prepare(
+    inputs: Inputs, settings: Settings, progress: Progress
+) -> tuple[Instruments, Provenance]:
+    files, maps = inputs.files, inputs.maps
+    paired = inputs.one_file or is_one_table(files)
+    _check(inputs, settings, paired=paired)
+    if paired:
+        files[-1] = outcome_half(files[0], files[-1])
+    order = matching_order(files, settings)
+    ledger = Ledger([files[at] for at in order])
+    check_files(ledger.files, maps.panel, paired=paired)
+    # A selection study picks instruments for the original exposure only.
+    selection = None if settings.reverse else inputs.selection
+    if paired:
+        halves = [find_candidates(f, 1, progress, keep_all=True, paired=True) for f in ledger.files]
+        snps, read = from_one_table(halves, settings, ledger), list[Collector](halves)
+    else:
+        snps, read = _from_files(selection, settings, maps, ledger, progress)
+    if settings.reverse:
+        note_reverse(read[0], ledger)
+    if inputs.selection and not selection:
+        why = "it selects SNPs for the original exposure only"
+        ledger.warn("unused_selection", f"{inputs.selection.name} is not used: {why}.")
+    if paired and maps.chain:
+        ledger.warn("unused_chain", f"{maps.chain.name} is not used: the table is already paired.")
+    traits = [
+        trait_of(rows, inputs.traits[at].said, paired=paired)
+        for at, rows in zip(order, read, strict=True)
+    ]
+    instruments = assemble(snps, traits, settings, maps.panel, ledger)
+    if not settings.reverse:
+        back = [order.index(at) for at in range(len(order))]
+        instruments = replace(
+            instruments,
+            traits=tuple(instruments.traits[at] for at in back),
+            numbers=tuple(instruments.numbers[at] for at in back),
+        )
+    used = [*files, selection] if selection else files
+    return instruments, provenance_of(used, maps, paired=paired, simulated=inputs.simulated)
+
+
+def matching_order(files: Sequence[Sumstats], settings: Settings) -> list[int]:
+    """The others are matched to the first exposure that best identifies and orients its SNPs."""
+
+    def worth(at: int) -> tuple[bool, ...]:
+        mapping, rows = files[at].mapping, files[at].first_rows
+        has_ids_and_positions = bool(len(rows.keys.rows) and rows.locus.any())
+        return not mapping.has_one_allele, has_ids_and_positions, mapping.has_frequency
+
+    first = 1 if settings.reverse else max(range(len(files) - 1), key=worth)
+    return [first, *(at for at in range(len(files)) if at != first)]
+
+
+def _from_files(
+    selection: Sumstats | None, settings: Settings, maps: Maps, ledger: Ledger, progress: Progress
+) -> tuple[Matched, list[Collector]]:
+    first, *others = ledger.files
+    passes = 2 * len(others) + bool(selection)
+    steps = (portion(progress, at, passes) for at in range(passes))
+    if len(others) > 1:
+        snps, own = of_several_exposures(settings, maps.chain, ledger, steps)
+        wanted, read = Wanted(in_every_place(snps.first, maps.chain)), list[Collector]([own])
+        for file in others:
+            read.append(found := look_up(file, wanted, next(steps), purpose="several"))
+            snps = aligned(snps, found, settings, maps.panel, ledger)
+        return snps, read
+    keep_all = settings.instruments == "list" and not settings.reverse
+    candidates = find_candidates(
+        selection or first, settings.p_threshold, next(steps), keep_all=keep_all
+    )
+    rows, leads = ExposureRows(candidates), shortlist(candidates, settings)
+    if candidates.usable_rows and not len(leads):
+        raise nothing_significant(candidates, settings)
+    if selection:
+        wanted = Wanted(in_every_place(leads, maps.chain))
+        rows = ExposureRows(candidates, look_up(first, wanted, next(steps)))
+    found = look_up(others[0], Wanted(rows.wanted(settings, maps.chain)), next(steps))
+    snps = with_outcome(rows, found, settings, maps, ledger, progress)
+    return snps, [rows.in_exposure or candidates, found]
+
+
+def with_outcome(
+    rows: ExposureRows,
+    outcome: Found,
+    settings: Settings,
+    maps: Maps,
+    ledger: Ledger,
+    progress: Progress,
+) -> Matched:
+    """One exposure and the outcome, once both have been read."""
+    snps = of_one_exposure(rows, outcome, settings, maps, ledger)
+    named = {file.side: (file.name, (file.effect_column or "").lower()) for file in ledger.files}
+    if "outcome" in named["exposure"][1] and "exposure" in named["outcome"][1]:
+        ledger.warn(
+            "wrong_way_round",
+            f"The files may be the wrong way round: {named['exposure'][0]} is given as the "
+            f"exposure but has an outcome's column names, and {named['outcome'][0]} the reverse.",
+        )
+    return aligned(snps, outcome, settings, maps.panel, ledger, progress)
+
+
+def _check(inputs: Inputs, settings: Settings, *, paired: bool) -> None:
+    exposure, outcome = inputs.files[0], inputs.files[-1]
+    if settings.proxies and (inputs.maps.panel is None or paired):
+        raise InputError(
+            "Proxies need two GWAS files and an LD panel. Add them, or turn proxies off."
+        )
+    if paired and inputs.selection:
+        raise InputError("A selection study needs separate exposure and outcome files.")
+    if paired and exposure.effect_column == outcome.effect_column:
+        for file in (exposure, outcome):
+            if (sets := file.mapping.result_sets) and file.choices.study is None:
+                reason = (
+                    f"holds {len(sets.options)} {sets.plural}. The exposure and the outcome need "
+                    "different ones"
+                )
+                raise ChoiceNeeded(file.name, file.role, sets, reason)
+        raise InputError(
+            f"{exposure.name} does not hold effects on two traits. Add an outcome file, or "
+            "use a table with beta_exposure, se_exposure, beta_outcome and se_outcome. Its columns "
+            f"are: {examples(exposure.table.names, 20)}."
+        )
+    if inputs.selection:
+        inputs.selection.require_ready()
+
+
+def check_files(files: Sequence[Sumstats], panel: Panel | None, *, paired: bool = False) -> None:
+    """Before they are read, so that hopeless files fail at once."""
+    for file in files:
+        file.require_ready(paired=paired)
+    check_lenders(files, panel, paired=paired)
+
+
+def check_lenders(files: Sequence[Sumstats], panel: Panel | None, *, paired: bool = False) -> None:
+    """What one file lacks, a second allele or a frequency, another or the panel must have."""
+    if panel:
+        return
+    first = files[0]
+    for file in files[1:]:
+        if first.mapping.has_one_allele and file.mapping.has_one_allele and not paired:
+            raise InputError(
+                f"Neither {first.name} nor {file.name} has a column for the other allele, so "
+                "their effects cannot be aligned. Add an LD panel, or use a file with both alleles."
+            )
+    borrower = next((file for file in files if file.mapping.borrows_frequency), None)
+    if borrower and not any(file.mapping.has_frequency for file in files):
+        other = next(file for file in files if file is not borrower)
+        raise InputError(
+            f"{borrower.name} has only Z-scores, which need an allele frequency to become effects, "
+            f"and {other.name} has none to lend. Add an LD panel, or a frequency column."
+        )
+
+
+def trait_of(rows: Collector, said: Description | None = None, *, paired: bool = False) -> Trait:
+    file, sets = rows.file, rows.file.mapping.result_sets
+    unnamed = ((sets and sets.chosen) or f"the {file.side}") if paired else None
+    # A population or a study id does not name a trait.
+    label = display_name(rows.trait) if "trait" in file.columns else None
+    name = label or unnamed or file.table.study or file.choices.sheet or file.source.stem
+    scale, units = cast(Any, file.mapping.scale), shorten(file.units or "")
+    said = said or Description()
+    return Trait(shorten(name, NAME_LENGTH), scale, units, file.role, file.dialect, said)
+
+
+def provenance_of(
+    files: Sequence[Sumstats], maps: Maps, *, paired: bool = False, simulated: bool = False
+) -> Provenance:
+    def record(file: Sumstats) -> FileRecord:
+        identity = file.role, file.name, file.source.size, file.source.sha256
+        return FileRecord(*identity, file.dialect, file.columns, file.choices)
+
+    with ThreadPoolExecutor() as pool:
+        records = list(pool.map(record, files))
+    if maps.panel:
+        records += [FileRecord("ld_panel", s.name, s.size, s.sha256) for s in maps.panel.sources]
+    if chain := maps.chain and maps.chain.source:
+        records.append(FileRecord("chain", chain.name, chain.size, chain.sha256))
+    return Provenance(tuple(records), paired, simulated, maps.panel.name if maps.panel else "")

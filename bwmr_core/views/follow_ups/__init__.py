@@ -1,1 +1,0 @@
-"""The follow-up analyses in words, tables and figures."""

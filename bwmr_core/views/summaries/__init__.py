@@ -1,0 +1,1 @@
+"""Each kind of analysis in words, tables and figures."""

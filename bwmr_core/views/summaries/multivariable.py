@@ -1,0 +1,201 @@
+"""Several exposures, and mediation, for reading."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from bwmr_core.analyses.multivariable import Mediation, Multivariable
+from bwmr_core.common.wording import count, number, p_value, series, shorten
+from bwmr_core.methods import references
+from bwmr_core.methods.estimate import Estimate
+from bwmr_core.views import sentences
+from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
+from bwmr_core.views.text_tables import estimate_cells, flow
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bwmr_core.views.figures.gallery import Exhibit
+
+_EFFECTS = ("alone", "direct", "direct, MV-Egger")
+
+
+class MultivariableSummary(Summary[Multivariable]):
+    def question(self) -> str:
+        return f"Which of {series(self.result.names)} affects {self.result.outcome.name} directly?"
+
+    def numbers(self) -> list[str]:
+        result = self.result
+        return [
+            f"Direct effect: {sentences.effect_text(fit, result.outcome)} per "
+            f"{measure.trait.unit or 'unit'} of {name}."
+            for fit, measure, name in zip(
+                result.ivw.estimates, result.measures, result.names, strict=False
+            )
+        ]
+
+    def _fits(self) -> Iterator[tuple[str, str, Estimate]]:
+        result = self.result
+        for at, name in enumerate(result.names):
+            egger = result.egger.estimates[at + 1] if result.egger else None
+            fits = result.alone(at), result.ivw.estimates[at], egger
+            yield from ((name, kind, fit) for kind, fit in zip(_EFFECTS, fits, strict=True) if fit)
+
+    def sections(self) -> Iterator[Section]:
+        result, q_a = self.result, self.result.q_a
+        ratio = sentences.ratio_name(result.outcome)
+        yield Section(
+            "Estimates",
+            [
+                {"Exposure": name, "Effect": kind} | estimate_cells(fit, ratio)
+                for name, kind, fit in self._fits()
+            ],
+        )
+        checks = {
+            f"Conditional F, {name}": number(f)
+            for name, f in zip(result.names, result.conditional_f, strict=True)
+        }
+        p = "" if q_a.p is None else f", p = {q_a.p:.2g}"
+        checks["Disagreement among SNPs (Q_A)"] = f"{number(q_a.q)} on {q_a.df} df{p}"
+        if result.egger and (fit := result.egger.estimates[0]):
+            checks["MV-Egger intercept"] = f"{number(fit.beta)}, p = {p_value(fit.log10_p)}"
+        rows = [{"Check": check, "Result": text} for check, text in checks.items()]
+        yield Section(f"Checks on {count(result.n_snps, 'SNP')}", rows)
+        start = "rows in {}, and SNPs that only other exposures add"
+        yield Section("From file to fit", flow(result, start))
+
+    def exhibits(self) -> list["Exhibit"]:
+        from bwmr_core.views.figures import forest, gallery, style
+
+        colours = dict(zip(_EFFECTS, (style.GREY, style.ACCENT, "#CC79A7"), strict=True))
+        rows = [
+            forest.Row(f"{shorten(name)}: {kind}", colours[kind], fit.beta, fit.ci_low, fit.ci_high)
+            for name, kind, fit in self._fits()
+        ]
+        ratio = sentences.ratio_name(self.result.outcome)
+        title = sentences.outcome_title(self.result.outcome, ratio)
+        caption = (
+            "Grey is an exposure's whole effect: IVW on the SNPs that are significant for it and "
+            "in every file, so it can differ from Results. Blue is its direct effect, and pink the "
+            "same allowing for pleiotropy in one direction. Bars are 95% intervals."
+        )
+        draw = partial(forest.forest, rows, title, 34, as_ratios=bool(ratio))
+        return [gallery.Exhibit("forest", "Alone, and allowing for the others", caption, draw)]
+
+    def _estimate_rows(self) -> list[dict[str, Any]]:
+        outcome = self.result.outcome
+        return [
+            {"exposure": name, "effect": kind, "units": outcome.unit}
+            | sentences.with_ratios(fit, outcome)
+            for name, kind, fit in self._fits()
+        ]
+
+    def table(self, name: str) -> "pd.DataFrame":
+        from bwmr_core.views import tables
+
+        if name == "estimates":
+            return tables.frame(self._estimate_rows())
+        if name == "dropped":
+            return tables.dropped(self.result)
+        labels = [f"{n} (exposure)" if n == "outcome" else n for n in self.result.names]
+        table = tables.sites(self.result)
+        for label, measure in zip([*labels, "outcome"], self.result.measures, strict=True):
+            table[f"beta_{label}"], table[f"se_{label}"] = measure.beta, measure.se
+        return table
+
+    def method_sentences(self) -> Iterator[str]:
+        result = self.result
+        yield (
+            f"We estimated the direct effects of {series(result.names)} on {result.outcome.name} "
+            f"by multivariable Mendelian randomization, using {self.data_source()}."
+        )
+        yield from instrument_sentences(result, "any exposure's data")
+        yield "Each had effects on every trait."
+        if result.instruments.clumping != "none":
+            yield "For clumping, each was ranked by its smallest p for any exposure."
+        egger = f", and MV-Egger oriented to {result.names[0]} [2]" if result.egger else ""
+        yield f"We used multivariable IVW with multiplicative random effects [1]{egger}."
+        yield "Strength and heterogeneity were assessed by the conditional F and Q_A [3]."
+        yield "Each exposure's effect alone is IVW on the SNPs that are significant for it."
+
+    def references(self) -> Sequence[str]:
+        return references.MV_IVW, references.MV_EGGER, references.CONDITIONAL_F
+
+    def limits(self) -> Iterator[str]:
+        yield (
+            "The SNPs must reach the outcome only through the exposures that are included. Unlike "
+            "BWMR, these methods give outliers full weight."
+        )
+        yield (
+            "The conditional F and Q_A take the exposures' errors as uncorrelated, which is untrue "
+            "if their studies share participants. Sample overlap and population structure are not "
+            "corrected."
+        )
+
+    def operands(self, paths: Sequence[str]) -> list[str]:
+        return ["--exposures", *paths[:-1], "--outcome", paths[-1]]
+
+
+class MediationSummary(MultivariableSummary):
+    result: Mediation
+
+    def question(self) -> str:
+        (cause, mediator), outcome = self.result.names, self.result.outcome.name
+        return f"Does {cause} affect {outcome} by way of {mediator}?"
+
+    def numbers(self) -> list[str]:
+        paths, share = self.result.paths, self.result.paths.proportion
+        text = f"Indirect effect: {sentences.effect_text(paths.indirect, self.result.outcome)}."
+        if share and self.result.verdict.grade == "firm":
+            interval = f"{share.ci_low:.0%} to {share.ci_high:.0%}"
+            text += f" That is {share.beta:.0%} of its total effect ({interval})."
+            if share.beta > 1:
+                text += " Over 100% means that the direct effect pulls the other way."
+        return [*super().numbers(), text]
+
+    def _paths(self) -> list[tuple[str, Estimate, str]]:
+        """Each with its units."""
+        paths, unit = self.result.paths, self.result.outcome.unit
+        listed = [
+            ("Total effect", paths.total, unit),
+            ("Exposure on mediator (a)", paths.a, self.result.measures[1].trait.unit),
+            ("Mediator on outcome (b)", paths.b, unit),
+            ("Direct effect", paths.direct, unit),
+            ("Indirect effect (a × b)", paths.indirect, unit),
+            ("Proportion mediated", paths.proportion, "share of the total"),
+        ]
+        return [(name, fit, unit or "units") for name, fit, unit in listed if fit]
+
+    def sections(self) -> Iterator[Section]:
+        rows = [
+            {"Path": name} | estimate_cells(fit, None) | {"Units": unit}
+            for name, fit, unit in self._paths()
+        ]
+        yield from (Section("Mediation", rows), *super().sections())
+
+    def exhibits(self) -> list["Exhibit"]:
+        from bwmr_core.views.figures import forest, gallery
+
+        outcome = self.result.outcome
+        caption = (
+            "Each arrow's estimate with its 95% interval, in the units of the trait it points to."
+        )
+        if outcome.unit:
+            caption += f" For {outcome.name}, those are {outcome.unit}."
+        draw = partial(forest.path_diagram, (*self.result.names, outcome.name), self.result.paths)
+        return [*super().exhibits(), gallery.Exhibit("paths", "Paths", caption, draw)]
+
+    def _estimate_rows(self) -> list[dict[str, Any]]:
+        own = ({"effect": k, "units": unit, **fit.as_numbers()} for k, fit, unit in self._paths())
+        return [*super()._estimate_rows(), *own]
+
+    def method_sentences(self) -> Iterator[str]:
+        yield from super().method_sentences()
+        yield (
+            f"The indirect effect through {self.result.names[1]} is the product of the exposure's "
+            "effect on it and its direct effect on the outcome, with standard errors by the delta "
+            "method that take the estimates as independent."
+        )
+
+    def operands(self, paths: Sequence[str]) -> list[str]:
+        return list(paths)
