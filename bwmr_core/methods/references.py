@@ -78,3 +78,7 @@ COLOCALISATION = (
     "between pairs of genetic association studies using summary statistics. PLoS Genetics "
     "10:e1004383."
 )
+TWEEDIE = (
+    "Efron B (2011). Tweedie's formula and selection bias. Journal of the American Statistical "
+    "Association 106:1602–1614."
+)
