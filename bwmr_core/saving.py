@@ -3,6 +3,7 @@
 import codecs
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from typing import Any
@@ -14,7 +15,7 @@ from bwmr_core.analyses.result import Result
 from bwmr_core.analyses.saved_form import FORMAT, FORMAT_VERSION
 from bwmr_core.common import limits
 from bwmr_core.common.errors import InputError
-from bwmr_core.common.findings import Finding, Grade, misread
+from bwmr_core.common.findings import GRADE_LABELS, Finding, Grade, misread
 from bwmr_core.common.wording import series
 from bwmr_core.instruments.ledger import REASONS
 from bwmr_core.instruments.prepared import Instruments, Site
@@ -109,14 +110,26 @@ def _restored(file_name: str, document: dict[str, Any]) -> Result:
     for pair in parts.get("pairs", ()):
         pair.check(len(files))
     result: Result = kind(**parts)
+    return result.noting(*_changes(file_name, saved, result))
+
+
+def _changes(file_name: str, saved: _Saved, result: Result) -> Iterator[Finding]:
     now = result.check_values()
-    if now.keys() == saved.check.keys() and all(_is_same(now[k], saved.check[k]) for k in now):
-        return result
-    text = (
-        f"{file_name} gives other estimates now than when it was saved. It was edited, or this "
-        "version of BWMR corrects the one that saved it."
-    )
-    return result.noting(Finding("estimates_changed", text))
+    if now.keys() != saved.check.keys() or not all(_is_same(now[k], saved.check[k]) for k in now):
+        yield Finding(
+            "estimates_changed",
+            f"{file_name} gives other estimates now than when it was saved. It was edited, or this "
+            "version of BWMR corrects the one that saved it.",
+        )
+    grades = zip(saved.grades, result.verdicts, strict=False)
+    moved = Counter((then, verdict.grade) for then, verdict in grades if then != verdict.grade)
+    for (then, grade), times in moved.items():
+        which = "the verdict was" if len(saved.grades) == 1 else f"{times:,} of its verdicts read"
+        yield Finding(
+            "grade_changed",
+            f"When {file_name} was saved, {which} '{GRADE_LABELS[then]}'. This version of BWMR "
+            f"gives '{GRADE_LABELS[grade]}', for the reasons shown.",
+        )
 
 
 def _is_same(now: tuple[float, float], then: tuple[float, float]) -> bool:
@@ -153,6 +166,8 @@ def _check(instruments: Instruments) -> None:
         if not is_sound.all():
             snp = instruments.ids[int(is_sound.argmin())]
             raise ValueError(f"the values of {snp} are out of range")
+    if not all(abs(each.estimate.correlation) <= 1 for each in instruments.backgrounds):
+        raise ValueError("its background correlation is out of range")
     reasons = {*instruments.dropped, *(entry.reason for entry in instruments.dropped_snps)}
     is_countable = all(0 <= amount < 1e15 for amount in instruments.dropped.values())
     if not (reasons <= REASONS.keys() and is_countable):
@@ -183,6 +198,7 @@ def _from_version_1(old: dict[str, Any]) -> dict[str, Any]:
         "ids": [snp["snp"] for snp in snps],
         "sites": [[snp.get(name) for name in Site._fields] for snp in snps],
         "source": files.get("selection", files[roles[0]])["name"],
+        "selected_elsewhere": "selection" in files,
         "findings": msgspec.to_builtins(list(_findings_of_version_1(listed))),
     }
     parts = {"instruments": instruments, "provenance": provenance, "settings": settings}

@@ -275,6 +275,15 @@ class Settings:
         section="snps",
         said="the Steiger filter",
     )
+    background_correlation: float | None = _declared(
+        None,
+        "Correlation of the two studies' errors",
+        "0 if they share no participants. If they share all, it is the traits' own correlation. "
+        "It is estimated from two whole genomes, unless you give it.",
+        kinds=("pair",),
+        limits=(-1, 1),
+        said="background correlation {:g}",
+    )
     both_directions: bool = _declared(
         False,
         "Test both directions",

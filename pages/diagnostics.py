@@ -17,12 +17,14 @@ reasons = " ".join(own_reasons(analysis, analysis.verdict))
 st.markdown(f"{grade_badge(analysis.verdict)} {prose(reasons)}")
 st.caption("These checks can expose problems, but not prove a cause.")
 with st.container():
-    bearing = (*analysis.judgements[0].findings, *analysis.fit_cautions)
-    show_warnings(each.text for each in analysis.cautions if each in bearing)
+    of_files = set(analysis.instruments.findings) - set(analysis.judgements[0].findings)
+    show_warnings(each.text for each in analysis.cautions if each not in of_files)
 with st.container(border=True, key="readings"):
     for reading in analysis.quick_readings:
         diagnostics.reading_row(reading)
-    setting_control(workspace, "steiger_filter")
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        setting_control(workspace, "background_correlation", step=0.05, width=300)
+        setting_control(workspace, "steiger_filter")
     slow_reading = st.container()
 
 with st.container():

@@ -34,7 +34,7 @@ LAYERS = {
         "meaning",
         "traits",
         "file",
-        "scanning",
+        "scanning sampling",
         "lookup inspection",
         "candidates",
         "__init__",

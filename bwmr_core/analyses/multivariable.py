@@ -15,7 +15,7 @@ from bwmr_core.common.findings import Finding, Grade, Verdict
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count, number, p_value, series
-from bwmr_core.diagnostics.cautions import between_traits
+from bwmr_core.diagnostics.cautions import about_independence, between_traits
 from bwmr_core.diagnostics.statistics import WEAK_F
 from bwmr_core.diagnostics.verdict import Judgement, judged, verb
 from bwmr_core.instruments.prepared import Trait
@@ -146,7 +146,12 @@ class Multivariable(InstrumentAnalysis):
     @cached
     def _shared_cautions(self) -> list[Finding]:
         """Those that bear on every exposure."""
-        return [*self.input_findings(), *self._strength(), *self._pleiotropy()]
+        return [
+            *self.input_findings(),
+            *about_independence(self.used),
+            *self._strength(),
+            *self._pleiotropy(),
+        ]
 
     def _strength(self) -> Iterator[Finding]:
         lacking = [name for at, name in enumerate(self.names) if not self.own_snps(at).any()]

@@ -1,7 +1,7 @@
 """One exposure and one outcome, by BWMR and the usual methods."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
@@ -14,7 +14,13 @@ from bwmr_core.common.findings import Finding, Verdict
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.diagnostics import readings
-from bwmr_core.diagnostics.cautions import about_fits, about_strength, between_traits
+from bwmr_core.diagnostics.cautions import (
+    about_fits,
+    about_independence,
+    about_strength,
+    about_the_size,
+    between_traits,
+)
 from bwmr_core.diagnostics.direction import Directions
 from bwmr_core.diagnostics.evidence import Evidence, lead_method
 from bwmr_core.diagnostics.statistics import leave_one_out
@@ -22,6 +28,7 @@ from bwmr_core.diagnostics.verdict import Judgement, judge_pair
 from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate, Outcome, WeightedFit
+from bwmr_core.methods.luck import Correlation
 from bwmr_core.methods.registry import (
     MAIN_METHODS,
     METHODS,
@@ -151,21 +158,33 @@ class Analysis(InstrumentAnalysis):
     def lead(self) -> str | None:
         return lead_method(self.methods, self.fit)
 
-    @property
+    @cached
     def evidence(self) -> Evidence:
-        return Evidence(self.effects, self.exposure, self.outcome, self.used.ids, self.fit)
+        given, used = self.settings.background_correlation, self.used
+        background = used.background(0, 1) if given is None else Correlation(given)
+        traits = self.exposure, self.outcome
+        return Evidence(
+            self.effects, *traits, used.ids, self.fit, used.selected_elsewhere, background
+        )
 
     @cached
     def fit_cautions(self) -> tuple[Finding, ...]:
-        """About the estimate itself, as opposed to the files."""
+        """About the estimate itself, as opposed to the files. They need no slow fit."""
         return (
             *between_traits(*self.measures),
             *about_strength(self.effects),
-            *about_fits(self.evidence, self.methods),
+            *about_independence(self.used),
+            *about_fits(self.effects, self.used.ids, self.methods, self.fit),
         )
 
-    def _cautions(self) -> Iterable[Finding]:
-        return (*self.fit_cautions, *self.input_findings())
+    def _cautions(self) -> Iterator[Finding]:
+        yield from (*self.fit_cautions, *about_the_size(self.evidence), *self.input_findings())
+        if self.settings.background_correlation is not None and not self.evidence.luck:
+            yield Finding(
+                "unused_background_correlation",
+                "The background correlation is not used: it acts through the SNPs' luck, and these "
+                "SNPs were not chosen by their p in the exposure's own study.",
+            )
 
     def _judgements(self) -> Iterable[Judgement]:
         return [judge_pair(self.evidence, self.cautions)]
@@ -197,9 +216,7 @@ class Analysis(InstrumentAnalysis):
 
     @cached
     def quick_readings(self) -> tuple[readings.Reading, ...]:
-        return tuple(
-            readings.quick_readings(self.effects, self.measures[0], self.measures[1], self.fit)
-        )
+        return tuple(readings.quick_readings(self.evidence, self.measures[0], self.measures[1]))
 
     @cached
     def readings(self) -> tuple[readings.Reading, ...]:
@@ -247,15 +264,26 @@ class Analysis(InstrumentAnalysis):
         columns |= self.per_snp()
         # Resampling is the slow part, so a shorter list of methods leaves its test out.
         shown = self.readings if "presso" in self.methods else self.quick_readings
+        luck, background, adjusted = (
+            self.evidence.luck,
+            self.evidence.background,
+            self.evidence.adjusted,
+        )
         result = {
             "exposure": self.exposure.name,
             "outcome": self.outcome.name,
             "instruments": self.instruments.rule,
             "lead": self.lead,
             **self._in_brief(self.methods),
+            "adjusted": adjusted and adjusted.as_numbers(),
             "skipped": dict(self.skipped),
             "dropped": dict(self.dropped),
-            "diagnostics": {item.key: dict(item.numbers) for item in shown if item.numbers},
+            "diagnostics": {item.key: dict(item.numbers) for item in shown if item.numbers}
+            | {
+                "luck": luck and {"mean": float(luck.gain.mean()), "effective_f": luck.effective_f},
+                "background": background and background._asdict(),
+                "tipping_correlation": self.evidence.tipping_correlation,
+            },
             "snps": [
                 dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
             ],

@@ -16,6 +16,8 @@ from bwmr_core.dashboard.widgets.controls import download, folded, guarded, side
 from bwmr_core.dashboard.widgets.file_card import file_card, questions, show_findings
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import setting_control, settings_section, trait_controls
+from bwmr_core.instruments.assembling import MOST_LOCI_LOST
+from bwmr_core.instruments.ledger import losses
 from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.inspection import may_hold_both_traits
@@ -76,10 +78,13 @@ def status(workspace: Workspace) -> Analysis | None:
 
 def _ready(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        dropped = sum(analysis.dropped.values())
-        counts = f"{count(analysis.n_snps, 'SNP')} to analyse, {dropped:,} dropped."
-        if any(finding.severity == "unclear" for finding in analysis.instruments.findings):
+        findings, lost = analysis.instruments.findings, losses(analysis.dropped)
+        counts = f"{count(analysis.n_snps, 'SNP')} to analyse"
+        counts += f"; {lost:,} could not be used." if lost else "."
+        if any(finding.severity == "unclear" for finding in findings):
             st.info(f"{counts} A file may be misread: check the warnings below first.")
+        elif any(finding.code == MOST_LOCI_LOST for finding in findings):
+            st.info(f"Only {counts} Read the warning below first.")
         else:
             st.success(f"Ready: {counts}")
         if st.button("See the results", type="primary", icon=":material/arrow_forward:"):

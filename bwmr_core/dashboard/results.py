@@ -116,7 +116,7 @@ def methods(workspace: Workspace, analysis: Analysis) -> None:
         sum(analysis.estimate(key) is not None for key in analysis.main_methods) if every else 0
     )
     text_table(text_tables.estimates_for_reading(analysis, shown), bold_rows=leading)
-    for sentence in text_tables.skipped_sentences(analysis, shown):
+    for sentence in text_tables.notes_on_methods(analysis, shown):
         st.caption(plain(sentence))
     if every and ON_REQUEST not in analysis.methods:
         st.button(

@@ -8,13 +8,15 @@ from bwmr_core.common.arrays import Floats
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import count, examples, number
 from bwmr_core.diagnostics.direction import Directions
-from bwmr_core.diagnostics.evidence import Evidence, lead_method
+from bwmr_core.diagnostics.evidence import Evidence, Fit, lead_method
 from bwmr_core.diagnostics.statistics import WEAK_F, f_statistics
 from bwmr_core.instruments.measures import Measure
+from bwmr_core.instruments.panel_checks import LINKED_R2
+from bwmr_core.instruments.prepared import Instruments
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.divw import LEAST_STRENGTH
 from bwmr_core.methods.effects import Effects
-from bwmr_core.methods.estimate import Estimate, Outcome, WeightedFit
+from bwmr_core.methods.estimate import Estimate, Outcome
 from bwmr_core.methods.registry import METHODS, MIXTURE, VARIATIONAL_METHODS
 
 _WEIGHT_GAP = 0.25
@@ -62,14 +64,29 @@ def about_strength(effects: Effects) -> Iterator[Finding]:
         )
 
 
-def about_fits(evidence: Evidence, methods: Sequence[str]) -> Iterator[Finding]:
-    effects, ids, fit = evidence.effects, evidence.ids, evidence.fit
-    fits = {key: fit(key) for key in (*VARIATIONAL_METHODS, MIXTURE, "divw") if key in methods}
-    published, mixture, debiased = fits.get("bwmr"), fits.get(MIXTURE), fits.get("divw")
+def about_independence(instruments: Instruments) -> Iterator[Finding]:
+    """For a fit that takes its SNPs to be independent."""
+    ids = set(instruments.ids) if instruments.linked else set()
+    if linked := [
+        f"{one} with {other}" for one, other in instruments.linked if {one, other} <= ids
+    ]:
+        yield Finding(
+            "not_independent",
+            f"The SNPs are not independent, as this fit assumes: the LD panel shows r² above "
+            f"{LINKED_R2} for {examples(linked)}. The intervals are then too narrow. Clump at a "
+            "lower r², or analyse one gene, which allows for LD.",
+            "doubt",
+            remedy=("clump_r2",),
+        )
+
+
+def about_fits(
+    effects: Effects, ids: Sequence[str], methods: Sequence[str], fit: Fit
+) -> Iterator[Finding]:
+    fits = {key: fit(key) for key in (*VARIATIONAL_METHODS, "divw") if key in methods}
+    published, debiased = fits.get("bwmr"), fits.get("divw")
     if effects.n_snps >= METHODS["bwmr"].min_snps and effects.x.any() and _is_broken(published):
         yield Finding("bwmr_broken", _units_caution(published, lead_method(methods, fit)))
-    elif isinstance(published, BwmrFit) and isinstance(mixture, WeightedFit):
-        yield from _disagreement(effects, ids, published, mixture)
     for key, outcome in fits.items():
         if isinstance(outcome, BwmrFit) and not outcome.converged:
             yield Finding(
@@ -105,10 +122,12 @@ def _units_caution(published: Outcome | None, lead: str | None) -> str:
     )
 
 
-def _disagreement(
-    effects: Effects, ids: Sequence[str], published: BwmrFit, mixture: WeightedFit
-) -> Iterator[Finding]:
+def about_the_size(evidence: Evidence) -> Iterator[Finding]:
     """Even where both find an effect, the headline's number may be off."""
+    published, mixture = evidence.fit("bwmr"), evidence.mixture
+    effects, ids = evidence.effects, evidence.ids
+    if not isinstance(published, BwmrFit) or published.mostly_outliers or mixture is None:
+        return
     shift = published.beta - mixture.beta
     if abs(shift) <= 1.5 * max(published.se, mixture.se):
         return

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from bwmr_core.common.findings import Finding
-from bwmr_core.common.wording import shorten
+from bwmr_core.common.wording import number, p_value, shorten
 from bwmr_core.diagnostics.evidence import Evidence, found_by
-from bwmr_core.diagnostics.statistics import egger_intercept
+from bwmr_core.diagnostics.statistics import WEAK_F, egger_intercept, heterogeneity
+from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.ivw import IVW
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.mixture.fit import MixtureFit
@@ -16,7 +17,10 @@ from bwmr_core.methods.registry import MIXTURE
 OUR_MIXTURE = "Mixture BWMR (this project's own method, not peer reviewed)"
 # A share of the lead's estimate, or of IVW's weight.
 HALF = 0.5
-_LOG10_CLEAR_INTERCEPT = -2
+# Benjamin et al. (2018): results between this and 0.05 often fail to replicate.
+CONVINCING_P = 0.005
+_LOG10_CLEAR = -2
+_FEW_SNPS = 20
 Check = Callable[[Evidence], Iterator[Finding]]
 _CHECKS: list[Check] = []
 
@@ -30,7 +34,9 @@ def doubts_about(evidence: Evidence) -> list[Finding]:
     if evidence.lead is None:
         text = "The table of methods gives each method's reason."
         return [Finding("no_estimate", text, "unclear", brief="no method could estimate an effect")]
-    return [found for check in _CHECKS for found in check(evidence)] if evidence.direction else []
+    # Lucky SNPs also explain why nothing was found.
+    checks = _CHECKS if evidence.direction else [_mostly_lucky]
+    return [found for check in checks for found in check(evidence)]
 
 
 def _outliers(evidence: Evidence, mixture: MixtureFit) -> str:
@@ -38,6 +44,15 @@ def _outliers(evidence: Evidence, mixture: MixtureFit) -> str:
         return f"{shorten(evidence.ids[mixture.worst_outliers[0]])}, an outlier"
     how = "push one way" if mixture.kinds["one_sided"] > HALF else "lie far from the rest"
     return f"the {mixture.n_outliers:,} SNPs that {how}"
+
+
+def _why_undecided(evidence: Evidence) -> str:
+    ivw = evidence.estimate("ivw")
+    if ivw and heterogeneity(ivw, 1).log10_p < _LOG10_CLEAR:
+        return "The SNPs disagree with each other too much"
+    if evidence.effects.n_snps < _FEW_SNPS:
+        return "There are too few SNPs"
+    return "The SNPs' effects on the outcome are too small"
 
 
 @_doubt
@@ -70,7 +85,7 @@ def _mixture_disagrees(evidence: Evidence) -> Iterator[Finding]:
     elif not mixture.direction:
         yield Finding(
             "only_the_lead",
-            "The data are too thin to rule out that some SNPs act by another route (pleiotropy). "
+            f"{_why_undecided(evidence)} to rule out that some act by another route (pleiotropy). "
             f"Allowing for that, {ours}, which includes no effect.",
             "doubt",
         )
@@ -98,7 +113,7 @@ def _may_be_a_common_push(evidence: Evidence) -> Iterator[Finding]:
     egger = evidence.estimate("egger")
     if (
         egger is not None
-        and egger_intercept(egger).log10_p < _LOG10_CLEAR_INTERCEPT
+        and egger_intercept(egger).log10_p < _LOG10_CLEAR
         and egger.direction != evidence.direction
         and found_by(evidence.fit("weighted_mode")) != evidence.direction
     ):
@@ -108,5 +123,64 @@ def _may_be_a_common_push(evidence: Evidence) -> Iterator[Finding]:
             "The SNPs seem to share a push on the outcome that does not grow with their effect on "
             "the exposure (MR-Egger intercept, p < 0.01). Neither MR-Egger nor the weighted mode "
             f"finds the effect.{opposite}",
+            "doubt",
+        )
+
+
+def could_be_chance(fit: Estimate | None, label: str) -> Iterator[Finding]:
+    if fit and fit.direction and fit.p >= CONVINCING_P:
+        yield Finding(
+            "could_be_chance",
+            f"It could be chance: {label} gives p = {p_value(fit.log10_p)}, and a firm verdict "
+            f"needs p below {CONVINCING_P}.",
+            "doubt",
+        )
+
+
+@_doubt
+def _chance(evidence: Evidence) -> Iterator[Finding]:
+    return could_be_chance(evidence.lead, evidence.lead_label)
+
+
+@_doubt
+def _strongest_snps_do_not_carry_it(evidence: Evidence) -> Iterator[Finding]:
+    lead, egger = evidence.lead, evidence.estimate("egger")
+    if not (lead and lead.direction and egger and egger.beta / lead.beta < HALF):
+        return
+    mode = evidence.estimate("weighted_mode")
+    if mode and mode.beta / lead.beta < HALF:
+        yield Finding(
+            "strongest_snps_disagree",
+            f"The strongest SNPs do not carry it. {evidence.lead_label} gives a slope of "
+            f"{number(lead.beta)}, but MR-Egger and the weighted mode, which heed those SNPs most, "
+            f"give {number(egger.beta)} and {number(mode.beta)}.",
+            "doubt",
+        )
+
+
+@_doubt
+def _mostly_lucky(evidence: Evidence) -> Iterator[Finding]:
+    luck = evidence.luck
+    if luck and luck.effective_f < WEAK_F:
+        yield Finding(
+            "mostly_lucky",
+            "The SNPs were mostly lucky to pass the threshold. Without that luck their F is "
+            f"{number(min(luck.effective_f, 9.9), 2)}, below {WEAK_F}, so many may not affect "
+            f"{evidence.exposure.name} at all. Use a larger study of it.",
+            "doubt",
+        )
+
+
+@_doubt
+def _shared_people_could_explain_it(evidence: Evidence) -> Iterator[Finding]:
+    background = evidence.background
+    if not (background and evidence.luck and evidence.mixture):
+        return
+    if found_by(adjusted := evidence.adjusted) != evidence.direction:
+        yield Finding(
+            "shared_participants",
+            "Lucky SNPs and shared participants could explain it. With the studies' background "
+            f"correlation of {background.correlation:.2f}, the estimate that is adjusted for both "
+            f"{evidence.gives(adjusted) if adjusted else 'cannot be made'}.",
             "doubt",
         )

@@ -9,6 +9,8 @@ from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate, Outcome
+from bwmr_core.methods.luck import Correlation, Luck, luck_of, tipping_correlation, without_luck
+from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.mixture.fit import MixtureFit
 from bwmr_core.methods.registry import METHODS, MIXTURE, USUAL_METHODS, methods_for
 
@@ -43,6 +45,8 @@ class Evidence:
     outcome: Trait
     ids: Sequence[str]
     fit: Fit = field(repr=False)
+    selected_elsewhere: bool = False
+    background: Correlation | None = None
 
     def estimate(self, key: str | None) -> Estimate | None:
         outcome = self.fit(key) if key else None
@@ -80,6 +84,27 @@ class Evidence:
     def heaviest_text(self) -> str:
         at, share = self.heaviest
         return f"{shorten(self.ids[at])} holds {int(100 * share)}% of the evidence"
+
+    @cached
+    def luck(self) -> Luck | None:
+        return None if self.selected_elsewhere else luck_of(self.effects)
+
+    @cached
+    def adjusted(self) -> Estimate | None:
+        """The mixture without the SNPs' luck. It is a check, and never the headline."""
+        if self.luck is None:
+            return None
+        correlation = self.background.correlation if self.background else 0
+        fit = METHODS[MIXTURE].run(without_luck(self.effects, self.luck, correlation), FitOptions())
+        return fit if isinstance(fit, Estimate) else None
+
+    @property
+    def tipping_correlation(self) -> float | None:
+        mixture = self.mixture
+        if not (self.luck and mixture and mixture.direction):
+            return None
+        nearer_end = min(mixture.ci_low, mixture.ci_high, key=abs)
+        return tipping_correlation(self.effects, self.luck, nearer_end)
 
     def gives(self, fit: Estimate | None) -> str:
         assert fit is not None

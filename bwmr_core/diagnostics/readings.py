@@ -12,15 +12,18 @@ from bwmr_core.common.errors import CannotFit
 from bwmr_core.common.wording import count, number, p_value
 from bwmr_core.diagnostics import statistics
 from bwmr_core.diagnostics.direction import DEFAULT_PREVALENCE, Directions, has_liability
-from bwmr_core.diagnostics.evidence import Fit
+from bwmr_core.diagnostics.evidence import Evidence, Fit
 from bwmr_core.instruments.measures import Measure
 from bwmr_core.methods import presso
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate, Outcome
+from bwmr_core.methods.luck import Luck
 from bwmr_core.methods.mixture.fit import MixtureFit
 from bwmr_core.methods.registry import METHODS, MIXTURE
 
 _SIGNIFICANT = math.log10(0.05)
+# Background correlations: too small to mention, and as large as related traits of one biobank have.
+_NEGLIGIBLE, _LIKELY = 0.05, 0.5
 
 
 @dataclass(frozen=True)
@@ -40,14 +43,15 @@ class Reading:
 _Answer = tuple[str, str, bool, Mapping[str, float]]
 
 
-def quick_readings(
-    effects: Effects, exposure: Measure, outcome: Measure, fit: Fit
-) -> list[Reading]:
+def quick_readings(evidence: Evidence, exposure: Measure, outcome: Measure) -> list[Reading]:
+    effects, fit, shared = evidence.effects, evidence.fit, "Could shared participants explain this?"
     ask, mixture = _reading, METHODS[MIXTURE].label
     after_push = "Do the SNPs agree once such a push is allowed for?"
     other_way = "Could the effect run the other way?"
     return [
-        ask("strength", "Are the SNPs strong enough?", "F statistics", _strength, effects),
+        ask("strength", "Are the SNPs strong enough?", "F statistics", _strength, evidence),
+        ask("luck", "Were the SNPs lucky?", "Winner's curse", _luck, evidence),
+        ask("background", shared, "Background correlation", _shared, evidence),
         ask("cochran_q", "Do the SNPs agree with each other?", "Cochran's Q", _cochran, fit),
         ask("pleiotropy", "What kind of outliers are there?", mixture, _kinds, fit),
         ask("egger_intercept", "Does pleiotropy push one way?", "MR-Egger intercept", _push, fit),
@@ -81,13 +85,18 @@ def _needed(outcome: Outcome) -> Estimate:
     return outcome
 
 
-def _strength(effects: Effects) -> _Answer:
-    f = statistics.f_statistics(effects)
+def _strength(evidence: Evidence) -> _Answer:
+    f, luck = statistics.f_statistics(evidence.effects), evidence.luck
+    is_lucky = bool(luck and luck.effective_f < statistics.WEAK_F)
     mean, weak = float(f.mean()), int((f < statistics.WEAK_F).sum())
     if mean < statistics.WEAK_F:
         meaning = (
             "The SNPs are weak on average (F below 10). This pulls IVW and MR-Egger towards zero, "
             "or towards the confounded association if the two studies share participants."
+        )
+    elif is_lucky:
+        meaning = (
+            "They only look strong: any SNP that passes a threshold does. See the next answer."
         )
     elif weak:
         meaning = f"Strong on average, with {count(weak, 'weak SNP')} (F below 10)."
@@ -95,7 +104,74 @@ def _strength(effects: Effects) -> _Answer:
         meaning = "Every SNP has F of at least 10, so bias from weak instruments should be small."
     result = f"mean {number(mean)}, smallest {number(float(f.min()))}"
     numbers = {"mean_f": mean, "min_f": float(f.min()), "n_weak": weak}
-    return result, meaning, mean < statistics.WEAK_F, numbers
+    return result, meaning, mean < statistics.WEAK_F or is_lucky, numbers
+
+
+def _needed_luck(evidence: Evidence) -> Luck:
+    if evidence.selected_elsewhere:
+        raise CannotFit(
+            "is not needed: another study chose the SNPs, so their luck is not in these"
+        )
+    if evidence.luck is None:
+        raise CannotFit(
+            "applies to SNPs that were chosen for their p in the exposure's own study. Over a "
+            "tenth of these have p above 0.0001 there, so they seem to have been chosen elsewhere"
+        )
+    return evidence.luck
+
+
+def _beside_the_lead(evidence: Evidence) -> str:
+    if not (evidence.adjusted and evidence.lead):
+        return ""
+    both = evidence.background is not None
+    allowed = "luck and shared participants" if both else "the winner's curse alone"
+    return (
+        f" Adjusted for {allowed}, Mixture BWMR {evidence.gives(evidence.adjusted)}, where "
+        f"{evidence.lead_label} {evidence.gives(evidence.lead)}."
+    )
+
+
+def _luck(evidence: Evidence) -> _Answer:
+    luck = _needed_luck(evidence)
+    share = float(luck.gain.sum() / np.abs(evidence.effects.x / evidence.effects.sx).sum())
+    concern = luck.effective_f < statistics.WEAK_F
+    meaning = (
+        f"{'Mostly.' if concern else 'Somewhat, as is usual.'} About {share:.0%} of their apparent "
+        "effect on the exposure is the luck that got them chosen, which flattens the slope."
+    )
+    result = f"F without luck = {number(luck.effective_f)}, for SNPs chosen at p < {luck.cut:g}"
+    return result, meaning + _beside_the_lead(evidence), concern, {}
+
+
+def _shared(evidence: Evidence) -> _Answer:
+    _needed_luck(evidence)
+    background, tipping = evidence.background, evidence.tipping_correlation
+    if background is None:
+        if tipping is None:
+            raise CannotFit("needs the full results of both studies, or an effect to explain")
+        meaning = "No: even two studies of the very same people could not account for all of it."
+        if abs(tipping) <= 1:
+            meaning = (
+                "These files cannot say whether the studies share people. It would take a "
+                f"correlation of {tipping:.2f} between their errors to explain the effect away. "
+                "That is 0 if they share nobody, and the traits' own correlation if they share all."
+            )
+        return f"not known; tipping point {number(tipping, 2)}", meaning, abs(tipping) < _LIKELY, {}
+    value, se, adjusted = background.correlation, background.se, evidence.adjusted
+    result = f"{value:.2f}, as you gave it"
+    if se is not None:
+        result = f"{value:.2f} (SE {se:.2f}), from {background.n_snps:,} SNPs across the genome"
+    meaning = "There is little sign that the studies share people."
+    if abs(value) > max(_NEGLIGIBLE, 2 * (se or 0)):
+        meaning = (
+            "The studies' errors go together, as they do when people are in both, or when a "
+            "confounder is spread over the genome. The SNPs' luck then shows in the outcome too."
+        )
+    concern = bool(adjusted and evidence.direction and adjusted.direction != evidence.direction)
+    if adjusted and evidence.direction:
+        remains = "no clear effect remains" if concern else "the effect remains"
+        meaning += f" Once that and their luck are allowed for, {remains}."
+    return result, meaning, concern, {}
 
 
 def _heterogeneity(test: statistics.Heterogeneity, yes: str, no: str) -> _Answer:

@@ -8,6 +8,7 @@ from bwmr_core.common.wording import count, number, ratio
 from bwmr_core.diagnostics.doubts import HALF, OUR_MIXTURE, doubts_about
 from bwmr_core.diagnostics.evidence import Evidence
 from bwmr_core.diagnostics.statistics import detectable_effect
+from bwmr_core.instruments.prepared import Trait
 
 
 class Judgement(NamedTuple):
@@ -38,6 +39,15 @@ def verb(direction: int) -> str:
     return "raise" if direction > 0 else "lower"
 
 
+def change_text(size: float, exposure: Trait, outcome: Trait) -> str:
+    amount = f"{number(size)} {outcome.unit}".strip()
+    if exposure.unit:
+        text = f"a change of {amount} in {outcome.name} per {exposure.unit} of {exposure.name}"
+    else:
+        text = f"a change of {amount} in {outcome.name} when {exposure.name} rises by 1"
+    return text if exposure.unit and outcome.unit else f"{text}, on the scales of the two GWAS"
+
+
 def judge_pair(evidence: Evidence, cautions: Iterable[Finding]) -> Judgement:
     exposure, outcome, doubts = evidence.exposure, evidence.outcome, doubts_about(evidence)
     cause = f"{'Greater liability to' if exposure.ratio_kind else 'An increase in'} {exposure.name}"
@@ -66,21 +76,28 @@ def why_firm(evidence: Evidence) -> Iterator[str]:
     mixture = evidence.mixture
     assert mixture is not None
     aside = f" sets {count(mixture.n_outliers, 'SNP')} aside, and" if mixture.n_outliers else ""
-    yield (
-        "It holds when SNPs that act by another route (pleiotropy) are allowed for, even if "
-        f"they push one way: {OUR_MIXTURE}{aside} {evidence.gives(mixture)}."
-    )
+    lead, ours = evidence.lead, f"{OUR_MIXTURE}{aside} {evidence.gives(mixture)}"
+    allowed = "when SNPs that act by another route (pleiotropy) are allowed for"
+    if lead and not HALF <= mixture.beta / lead.beta <= 1 / HALF:
+        yield (
+            f"Its direction holds {allowed}, but its size does not: {ours}, which is "
+            f"{number(mixture.beta / lead.beta, 2)} times the slope from {evidence.lead_label}."
+        )
+    else:
+        yield f"It holds {allowed}, even if they push one way: {ours}."
     if evidence.heaviest[1] > HALF:
         yield f"{evidence.heaviest_text}, but the other SNPs show the effect without it."
     else:
         yield "The SNPs are strong on average, and none holds most of the evidence."
+    if evidence.background and evidence.adjusted:
+        yield "It also holds once lucky SNPs and any shared participants are allowed for."
 
 
 def _what_could_be_missed(evidence: Evidence) -> Iterator[str]:
     lead, outcome = evidence.lead, evidence.outcome
     assert lead is not None
     smallest = detectable_effect(lead)
-    size = f"{number(smallest)} {outcome.unit or 'units'} per {evidence.exposure.unit or 'unit'}"
+    size = change_text(smallest, evidence.exposure, outcome)
     if outcome.ratio_kind and (upper := ratio(smallest)):
         size += f" ({outcome.ratio_kind} ratio {number(upper)}, or {number(1 / upper)})"
     yield (

@@ -40,6 +40,10 @@ class Panel:
         self._wanted, self._loaded = Wanted(), Indexed(Rows.joined([]))
 
     @property
+    def n_people(self) -> int:
+        return self._sets[0].n_founders
+
+    @property
     def contigs(self) -> Mapping[int, str]:
         return self._loaded.rows.contigs
 

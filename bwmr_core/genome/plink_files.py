@@ -49,6 +49,7 @@ class PlinkFiles:
             raise InputError(
                 f"{self.name}.fam lists fewer than 2 unrelated people. Use a real panel."
             )
+        self.n_founders = int(founders.sum())
         with self.sources[0].open() as bed:
             start = bed.read(len(_BED_START))
         self._bytes = (len(founders) + 3) // 4

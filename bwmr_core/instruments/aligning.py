@@ -55,7 +55,10 @@ def aligned(
         absent = absent & ~np.isin(snps.lead.at, list(both.proxies))
     if not both.proxies:
         matching.require_some(first.name)
+    if len(snps.rows) == 1:
+        ledger.started = snps.lead
     if absent.any():
+        ledger.lacked_by[file.name] = snps.lead.at[absent]
         where = f"in {file.name}" if len(ledger.files) > 2 else ""
         ledger.drop(snps.lead, absent & matching.unmapped, "not_lifted")
         ledger.drop(snps.lead, absent & ~matching.unmapped, f"not_in_{role}", lambda: where)

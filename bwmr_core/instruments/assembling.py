@@ -1,6 +1,7 @@
 """From harmonised SNPs to the final instruments: clumping, standardising and their findings."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -17,6 +18,7 @@ from bwmr_core.instruments import frequencies
 from bwmr_core.instruments.clumping import MHC_NAME, clump, in_mhc
 from bwmr_core.instruments.ledger import Ledger, in_order
 from bwmr_core.instruments.matched import Matched
+from bwmr_core.instruments.panel_checks import about_ancestry, linked_snps
 from bwmr_core.instruments.prepared import Instruments, Numbers, Site, Trait
 from bwmr_core.instruments.repeats import one_per_site
 from bwmr_core.instruments.selecting import crowded
@@ -26,6 +28,8 @@ from bwmr_core.sumstats.ids import id_keys, place_of
 from bwmr_core.sumstats.meaning.statistics import standardised
 from bwmr_core.sumstats.text.columns import present
 
+MOST_LOCI_LOST = "dropped_most_loci"
+_GAP_BETWEEN_LOCI = 500_000
 _IF_IN_LD = "If any are in linkage disequilibrium (LD), the standard errors may be far too small."
 
 
@@ -33,11 +37,43 @@ def assemble(
     snps: Matched, traits: Sequence[Trait], settings: Settings, panel: Panel | None, ledger: Ledger
 ) -> Instruments:
     """For the fits that take the SNPs to be independent."""
+    if panel and len(snps):
+        ledger.findings += about_ancestry(snps, panel, ledger.files)
     snps = thinned(snps, settings, panel, ledger)
+    _note_lost_loci(ledger)
     if ledger.clumping == "none" and len(snps) > 1:
         ledger.findings += _independence(snps, ledger)
     note_idle_settings(settings, panel, ledger)
-    return finished(snps, traits, settings, panel, ledger)
+    instruments = finished(snps, traits, settings, panel, ledger)
+    if not panel:
+        return instruments
+    ids, linked = instruments.ids, zip(*linked_snps(snps, panel), strict=True)
+    return replace(instruments, linked=tuple((ids[one], ids[other]) for one, other in linked))
+
+
+def _note_lost_loci(ledger: Ledger) -> None:
+    """A locus is lost only if a file lacks all of its candidates."""
+    if not (ledger.lacked_by and ledger.started):
+        return
+    leads = ledger.started
+    locus_of = np.arange(len(leads))
+    if ledger.clumping != "none" and leads.locus.any():
+        order = np.argsort(leads.locus)
+        loci = leads.locus[order]
+        locus_of[order] = (
+            np.cumsum((np.diff(loci, prepend=0) > _GAP_BETWEEN_LOCI) | (loci == 0)) - 1
+        )
+    is_lacking = np.isin(leads.at, np.concatenate(list(ledger.lacked_by.values())))
+    total = int(locus_of.max()) + 1
+    lost = total - np.count_nonzero(np.bincount(locus_of[~is_lacking]))
+    names = " or ".join(ledger.lacked_by)
+    whose = "exposures'" if len(ledger.files) > 2 else "exposure's"
+    text = f"Of the {whose} {total:,} loci, {lost:,} could not be used because {names} lacks them."
+    ledger.steps += [text] if lost else []
+    if 2 * lost > total:
+        advice = "The rest may say little, and may not be typical. Use that study's full results."
+        facts = {"lost": int(lost), "loci": total}
+        ledger.findings.append(Finding(MOST_LOCI_LOST, f"{text} {advice}", facts=facts))
 
 
 def thinned(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledger) -> Matched:
@@ -85,6 +121,7 @@ def finished(
         findings=tuple(dict.fromkeys([*of_files, *ledger.faults(), *ledger.findings])),
         thresholded=ledger.rule.filters(settings),
         steps=tuple(dict.fromkeys(ledger.steps)),
+        selected_elsewhere=source.side == "selection",
     )
 
 

@@ -12,6 +12,7 @@ from bwmr_core.genome.chain import Chain
 from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments import selecting
 from bwmr_core.instruments.aligning import note_extract, note_matching
+from bwmr_core.instruments.background import rows_to_sample
 from bwmr_core.instruments.ledger import Ledger, Rule
 from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matched import Matched
@@ -81,8 +82,8 @@ def _leads(candidates: Candidates, settings: Settings, ledger: Ledger) -> Picked
 
 def of_several_exposures(
     settings: Settings, chain: Chain | None, ledger: Ledger, steps: Iterator[Progress]
-) -> tuple[Matched, Found]:
-    """The first file's rows that are significant for any exposure. It is read only once."""
+) -> tuple[Matched, Found, Candidates]:
+    """The first file's rows that are significant for any exposure, and its one pass."""
     files, threshold = ledger.files[:-1], settings.p_threshold
     is_list = settings.instruments == "list"
     if not is_list:
@@ -94,7 +95,10 @@ def of_several_exposures(
         tops.append(_leads(found, settings, own))
         ledger.findings += [*own.faults(), *own.findings]
     theirs, step = Wanted(p for leads in tops for p in in_every_place(leads, chain)), next(steps)
-    found = candidates_and_rows(files[0], threshold, theirs, step, keep_all=is_list)
+    sampled = rows_to_sample(ledger.files)
+    found = candidates_and_rows(
+        files[0], threshold, theirs, step, keep_all=is_list, sampled=sampled
+    )
     # The account starts from the first file's rows, and from what the others add.
     tops.insert(0, _leads(found, settings, ledger))
     if found.usable_rows and not any(map(len, tops)):
@@ -117,4 +121,4 @@ def of_several_exposures(
     rows = first.rows.pick(np.flatnonzero(~np.isnan(best)))
     if ledger.rule.filters(settings):
         ledger.restore("above_p_threshold", rows[~passes(first.rows.log10_p[rows.at], threshold)])
-    return Matched.of(selecting.ranked_by(rows, best[rows.at]), rows, chain), first
+    return Matched.of(selecting.ranked_by(rows, best[rows.at]), rows, chain), first, found

@@ -61,10 +61,10 @@ REASONS = {
     "same_site": Reason("Harmonising", "another allele of the same site is used"),
     "no_position": Reason("Clumping", "no position, so it cannot be clumped"),
     "not_in_ld_panel": Reason("Clumping", "not in the LD panel"),
-    "near_stronger_snp": Reason("Clumping", "close to a stronger SNP (clumped by distance)"),
+    "near_stronger_snp": Reason("Clumping", "no loss: a stronger SNP nearby stands for its locus"),
     "in_mhc": Reason("Clumping", "in the MHC, from which only the strongest SNP is kept"),
     "not_the_top_snp": Reason("Clumping", "not the strongest, and there is no LD panel"),
-    "in_ld": Reason("Clumping", "in LD with a stronger SNP"),
+    "in_ld": Reason("Clumping", "no loss: a stronger SNP in LD with it stands for its locus"),
     "cannot_standardise": Reason("Standardising", "no frequency or sample size", True),
     "steiger_filter": Reason("Steiger filter", "it explains more of the outcome than the exposure"),
     "excluded": Reason("Your exclusions", "excluded by hand"),
@@ -126,6 +126,9 @@ class Ledger:
     palindromes: str | None = None
     clumping: Literal["none", "distance", "ld"] = "none"
     used_chain: bool = False
+    # The candidates that were to be matched, and those of them that each later file lacks.
+    started: Picked | None = None
+    lacked_by: dict[str, Ints] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
     findings: list[Finding] = field(default_factory=list)
     # For the methods paragraph: steps that only some files need.
@@ -204,6 +207,12 @@ class Ledger:
                 trait=blamed[0].role,
                 remedy=("keep_flagged",) if reason.startswith("flagged") else (),
             )
+
+
+def losses(counts: Mapping[str, int]) -> int:
+    """How many rows were dropped other than in the normal course of choosing."""
+    chosen_against = ("above_p_threshold", "near_stronger_snp", "in_ld", "in_mhc", "same_site")
+    return sum(counts.values()) - sum(counts.get(key, 0) for key in (*chosen_against, "excluded"))
 
 
 def in_order(counts: Mapping[str, int]) -> dict[str, int]:

@@ -14,6 +14,7 @@ from bwmr_core.common.arrays import Flags, Floats
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import Lazy
 from bwmr_core.instruments.ledger import Dropped
+from bwmr_core.methods.luck import Correlation
 from bwmr_core.settings import SIDES, Description
 from bwmr_core.sumstats.meaning.mapping import Choices
 
@@ -68,6 +69,14 @@ class Site(NamedTuple):
     gene: str | None = None
 
 
+class Background(NamedTuple):
+    """Between the traits at these two places."""
+
+    first: int
+    second: int
+    estimate: Correlation
+
+
 @dataclass(frozen=True, eq=False)
 class Instruments:
     """Traits × SNPs, with the outcome last, and the account of how the SNPs were chosen."""
@@ -90,6 +99,14 @@ class Instruments:
     thresholded: bool = False
     # Sentences on steps that only some files need.
     steps: tuple[str, ...] = ()
+    selected_elsewhere: bool = False
+    backgrounds: tuple[Background, ...] = ()
+    # The ids of every two that the LD panel shows to be correlated.
+    linked: tuple[tuple[str, str], ...] = ()
+
+    def background(self, first: int, second: int) -> Correlation | None:
+        places = sorted((first, second % len(self.traits)))
+        return next((each.estimate for each in self.backgrounds if [*each[:2]] == places), None)
 
     def __len__(self) -> int:
         return len(self.numbers[0].beta)

@@ -11,6 +11,7 @@ from bwmr_core.common.wording import examples, shorten
 from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments.aligning import aligned
 from bwmr_core.instruments.assembling import assemble
+from bwmr_core.instruments.background import backgrounds, rows_to_sample, wanted_for
 from bwmr_core.instruments.candidates import ExposureRows, of_one_exposure, of_several_exposures
 from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.liftover import in_every_place
@@ -22,6 +23,7 @@ from bwmr_core.settings import NAME_LENGTH, Description, Settings
 from bwmr_core.sumstats.candidates import find_candidates
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted, look_up
+from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.scanning import Collector
 from bwmr_core.sumstats.traits import display_name
 
@@ -61,11 +63,12 @@ def prepare(
     check_files(ledger.files, maps.panel, paired=paired)
     # A selection study picks instruments for the original exposure only.
     selection = None if settings.reverse else inputs.selection
+    sample = None
     if paired:
         halves = [find_candidates(f, 1, progress, keep_all=True, paired=True) for f in ledger.files]
         snps, read = from_one_table(halves, settings, ledger), list[Collector](halves)
     else:
-        snps, read = _from_files(selection, settings, maps, ledger, progress)
+        snps, read, sample = _from_files(selection, settings, maps, ledger, progress)
     if settings.reverse:
         note_reverse(read[0], ledger)
     if inputs.selection and not selection:
@@ -78,6 +81,12 @@ def prepare(
         for at, rows in zip(order, read, strict=True)
     ]
     instruments = assemble(snps, traits, settings, maps.panel, ledger)
+    if sample and (
+        others := [rows.beside for rows in read[1:] if isinstance(rows, Found) and rows.beside]
+    ):
+        places = (0, 1) if settings.reverse else order
+        found = backgrounds(sample, ledger.files[0], others, places, maps.chain)
+        instruments = replace(instruments, backgrounds=found)
     if not settings.reverse:
         back = [order.index(at) for at in range(len(order))]
         instruments = replace(
@@ -103,20 +112,25 @@ def matching_order(files: Sequence[Sumstats], settings: Settings) -> list[int]:
 
 def _from_files(
     selection: Sumstats | None, settings: Settings, maps: Maps, ledger: Ledger, progress: Progress
-) -> tuple[Matched, list[Collector]]:
+) -> tuple[Matched, list[Collector], Rows | None]:
+    """With each trait's pass, and the background sample if there is one."""
     first, *others = ledger.files
     passes = 2 * len(others) + bool(selection)
     steps = (portion(progress, at, passes) for at in range(passes))
     if len(others) > 1:
-        snps, own = of_several_exposures(settings, maps.chain, ledger, steps)
+        snps, own, candidates = of_several_exposures(settings, maps.chain, ledger, steps)
+        sample = wanted_for(candidates.sample, maps.chain) if rows_to_sample(ledger.files) else None
         wanted, read = Wanted(in_every_place(snps.first, maps.chain)), list[Collector]([own])
         for file in others:
-            read.append(found := look_up(file, wanted, next(steps), purpose="several"))
+            found = look_up(file, wanted, next(steps), purpose="several", sample=sample)
+            read.append(found)
             snps = aligned(snps, found, settings, maps.panel, ledger)
-        return snps, read
+        return snps, read, candidates.sample if sample else None
     keep_all = settings.instruments == "list" and not settings.reverse
+    # SNPs that were chosen in another study had no luck that shared people could pass on.
+    sampled = 0 if selection else rows_to_sample(ledger.files)
     candidates = find_candidates(
-        selection or first, settings.p_threshold, next(steps), keep_all=keep_all
+        selection or first, settings.p_threshold, next(steps), keep_all=keep_all, sampled=sampled
     )
     rows, leads = ExposureRows(candidates), shortlist(candidates, settings)
     if candidates.usable_rows and not len(leads):
@@ -124,9 +138,12 @@ def _from_files(
     if selection:
         wanted = Wanted(in_every_place(leads, maps.chain))
         rows = ExposureRows(candidates, look_up(first, wanted, next(steps)))
-    found = look_up(others[0], Wanted(rows.wanted(settings, maps.chain)), next(steps))
+    sample = wanted_for(candidates.sample, maps.chain) if sampled else None
+    found = look_up(
+        others[0], Wanted(rows.wanted(settings, maps.chain)), next(steps), sample=sample
+    )
     snps = with_outcome(rows, found, settings, maps, ledger, progress)
-    return snps, [rows.in_exposure or candidates, found]
+    return snps, [rows.in_exposure or candidates, found], candidates.sample if sample else None
 
 
 def with_outcome(

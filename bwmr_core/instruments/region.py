@@ -18,6 +18,7 @@ from bwmr_core.instruments.candidates import ExposureRows
 from bwmr_core.instruments.ledger import Ledger, Rule
 from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matched import Matched, panel_signs
+from bwmr_core.instruments.panel_checks import about_ancestry
 from bwmr_core.instruments.prepared import Instruments
 from bwmr_core.instruments.preparing import Inputs, check_files, trait_of, with_outcome
 from bwmr_core.methods.colocalisation import trait_sd
@@ -82,6 +83,10 @@ def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> Re
     n_significant, correlation = len(snps), None
     if panel and len(snps):
         ledger.rule = rule
+        # The LD matrix is part of this fit, so a wrong one is more than a warning.
+        ledger.findings += (
+            replace(f, severity="doubt") for f in about_ancestry(snps, panel, files)
+        )
         snps, correlation = _with_correlation(snps, settings, panel, ledger)
     elif len(snps):
         snps, ledger.rule = thinned(snps, every_row, None, ledger), rule

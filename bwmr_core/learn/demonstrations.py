@@ -18,9 +18,10 @@ from bwmr_core.methods.bwmr.published import BWMR, history
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT, Estimate, Outcome, WeightedFit
 from bwmr_core.methods.ivw import IVW
+from bwmr_core.methods.luck import background_correlation, luck_of, without_luck
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import MAIN_METHODS, METHODS, MIXTURE
-from bwmr_core.simulation.drawing import draw
+from bwmr_core.simulation.drawing import draw, overlapping_genomes
 from bwmr_core.simulation.scenario import Scenario, scenario
 from bwmr_core.simulation.study import Study, snp_ids
 from bwmr_core.views.figures.points import Points
@@ -151,10 +152,38 @@ def winners_curse(seed: int, sample_size: int, beta: float) -> Demonstration:
         observations.append(_said(label, fit))
         if isinstance(fit, Estimate):
             lines.append(Slope(label, BWMR.colour, look.dash, fit.beta))
+    if luck := luck_of(study.effects):
+        label = "BWMR, first sample with its luck taken out"
+        corrected = BWMR.run(without_luck(study.effects, luck, 0), FitOptions())
+        observations.append(_said(label, corrected))
+        if isinstance(corrected, Estimate):
+            lines.append(Slope(label, IVW.colour, "dot", corrected.beta))
     kept = np.abs(fresh.x).mean() / np.abs(study.effects.x).mean()
     observations.append(f"Measured again, the SNPs' effects are {kept:.0%} of their first size.")
     takeaway = takeaways.winners_curse(beta, *fits)
     return Demonstration(_plot(study, beta, lines, None), observations, takeaway, study, chosen)
+
+
+def shared_participants(seed: int, correlation: float, beta: float) -> Demonstration:
+    study, zx, zy = overlapping_genomes(np.random.default_rng(seed), beta, correlation)
+    luck, background = luck_of(study.effects), background_correlation(zx, zy)
+    assert luck and background
+    fits = _fits(study, ["bwmr"])
+    adjusted = METHODS[MIXTURE].run(
+        without_luck(study.effects, luck, background.correlation), FitOptions()
+    )
+    lines = [Slope.of(key, fit) for key, fit in fits.items() if isinstance(fit, Estimate)]
+    label = "Adjusted for luck and overlap"
+    if isinstance(adjusted, Estimate):
+        lines.append(Slope(label, METHODS[MIXTURE].colour, "dash", adjusted.beta))
+    observations = [
+        f"True effect: {beta:g}",
+        _said("BWMR", fits["bwmr"]),
+        _said(label, adjusted),
+        f"The rest of the genome shows a correlation of {background.correlation:.2f}.",
+    ]
+    takeaway = takeaways.shared_participants(beta, correlation, fits["bwmr"], adjusted)
+    return Demonstration(_plot(study, beta, lines, None), observations, takeaway, study, None)
 
 
 def variance_correction(seed: int, beta: float, sigma: float) -> Demonstration:

@@ -102,6 +102,15 @@ LESSONS = {
         demonstrations.winners_curse,
         seed=3,
     ),
+    "overlap": Lesson(
+        "Shared participants",
+        "What if the same people are in both studies, as with two traits from one biobank?",
+        {
+            "correlation": Slider("Correlation of the two studies' errors", 0.0, 0.8, 0.05, 0.6),
+            "beta": Slider("True causal effect", 0.0, 0.3, 0.02, 0.0),
+        },
+        demonstrations.shared_participants,
+    ),
     "variance": Lesson(
         "Honest intervals",
         "Why does BWMR correct its standard error?",

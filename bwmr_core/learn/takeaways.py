@@ -77,9 +77,27 @@ def winners_curse(truth: float, same: Outcome, fresh: Outcome) -> str:
     if isinstance(same, Estimate) and isinstance(fresh, Estimate) and 0 < same.beta < fresh.beta:
         return (
             f"{start} That makes the slope flatter than when they are measured again in new "
-            "people. Larger studies shrink the bias."
+            "people. Their luck can also be estimated from their own z-scores, and taken out."
         )
     return f"{start} That flattens the slope on average, though chance hides it in this study."
+
+
+def shared_participants(truth: float, correlation: float, plain: Outcome, adjusted: Outcome) -> str:
+    if not correlation:
+        return (
+            "With nobody in both studies, the luck that got a SNP chosen stays in the exposure. It "
+            "can flatten a real effect, but cannot make a false one."
+        )
+    start = (
+        "A SNP that was lucky for the exposure was lucky in the same people for the outcome, and "
+        "that looks like an effect."
+    )
+    found = "still holds" if holds(plain, truth) else "misses"
+    mended = "holds it" if holds(adjusted, truth) else "misses it in this study"
+    return (
+        f"{start} BWMR's interval {found} the truth. The adjusted one {mended}. To adjust, BWMR "
+        "needs the full results of both studies, or the correlation from you."
+    )
 
 
 def variance_correction(uncorrected: float, corrected: float) -> str:

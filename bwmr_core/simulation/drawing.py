@@ -149,3 +149,23 @@ def _genotypes(
         f = frequency[block, None].astype(np.float32)
         chance = random.random((len(block), people), dtype=np.float32)
         yield block, (chance < f * f).astype(np.int8) + (chance < f * (2 - f))
+
+
+def overlapping_genomes(
+    random: np.random.Generator, beta: float, correlation: float
+) -> tuple[Study, Floats, Floats]:
+    """The significant SNPs of two studies whose errors correlate, and all SNPs' z-scores.
+
+    A quarter of 16,000 loci affect the exposure, most too little to be found. Each has three SNPs
+    in close LD, of which the best is taken.
+    """
+    size, se, threshold = 16_000, 0.004, 5.45
+    truth = 2.3 * random.standard_normal(size) * (random.random(size) < 0.25)
+    of_locus, of_snp = random.standard_normal((2, 1, size)), random.standard_normal((2, 3, size))
+    shared, own = 0.97**0.5 * of_locus + 0.03**0.5 * of_snp
+    zx, zy = truth + shared, beta * truth + correlation * shared + (1 - correlation**2) ** 0.5 * own
+    loci = np.flatnonzero(np.abs(zx).max(axis=0) > threshold)
+    chosen = np.abs(zx[:, loci]).argmax(axis=0), loci
+    errors = np.full(len(loci), se)
+    effects = Effects(se * zx[chosen], errors, se * zy[chosen], errors)
+    return Study(effects, np.zeros(len(errors), dtype=bool)), zx[0], zy[0]

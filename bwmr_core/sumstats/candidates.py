@@ -19,6 +19,7 @@ from bwmr_core.sumstats.meaning.roles import P_ROLES
 from bwmr_core.sumstats.meaning.statistics import implied_log10_p, stated_p
 from bwmr_core.sumstats.meaning.values import loci_of
 from bwmr_core.sumstats.rows import PROBLEM_CODES, Rows
+from bwmr_core.sumstats.sampling import Sampler
 from bwmr_core.sumstats.scanning import Collector, scan_traits
 from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.text.columns import present
@@ -39,6 +40,8 @@ class Candidates(Collector):
     threshold: float = 1.0
     keep_all: bool = False
     paired: bool = False
+    # How many rows to sample for the background, whatever their p.
+    sampled: int = 0
     is_whole: bool = True
     passed_over: int = 0
     passed_over_below: dict[float, int] = field(
@@ -52,12 +55,28 @@ class Candidates(Collector):
     @property
     def filter_roles(self) -> tuple[str, ...]:
         has_p = self.file.columns.keys() & set(P_ROLES)
-        return () if self.keep_all or not has_p else P_ROLES
+        if self.keep_all or not has_p:
+            return ()
+        return (*P_ROLES, self._sampler.role) if self.sampled else P_ROLES
+
+    @cached
+    def _sampler(self) -> Sampler:
+        return Sampler(self.file, self.sampled)
+
+    @property
+    def held_aside(self) -> int:
+        return min(self.sampled, self.total_rows)
+
+    @property
+    def sample(self) -> Rows:
+        return self._sampler.rows
 
     def count_below(self, threshold: float) -> int:
         return int(passes(self.rows.log10_p, threshold).sum()) + self.passed_over_below[threshold]
 
     def add(self, block: Block) -> None:
+        if self.sampled:
+            self._sampler.add(block)
         start = 0
         while self.is_whole and start < len(block):
             step = _LISTED_AT_A_TIME + SHORT_LIST_ROWS * (not self.held)
@@ -143,17 +162,21 @@ def find_candidates(
     *,
     keep_all: bool,
     paired: bool = False,
-    new: Callable[[], Candidates] | None = None,
+    sampled: int = 0,
+    collector: Callable[..., Candidates] = Candidates,
 ) -> Candidates:
     """The candidates of the file's one trait. An earlier pass serves if it kept enough."""
     earlier = file.passes.get("candidates")
     if (
         isinstance(earlier, Candidates)
         and earlier.paired == paired
+        and sampled in (0, earlier.sampled)
         and (earlier.is_whole or (threshold <= earlier.threshold and not keep_all))
     ):
         return earlier
-    new = new or partial(Candidates, file, threshold=threshold, keep_all=keep_all, paired=paired)
+    new = partial(
+        collector, file, threshold=threshold, keep_all=keep_all, paired=paired, sampled=sampled
+    )
     (found,) = scan_traits(file, new, progress, every_trait=False).values()
     file.passes["candidates"] = found
     return found
@@ -234,6 +257,7 @@ def candidates_and_rows(
     progress: Progress,
     *,
     keep_all: bool,
+    sampled: int,
 ) -> Candidates:
     """Afterwards `look_up` for several exposures has the wanted rows and the candidates at hand."""
     earlier = file.passes.get("candidates")
@@ -242,7 +266,8 @@ def candidates_and_rows(
         threshold,
         progress,
         keep_all=keep_all,
-        new=lambda: _Both(file, threshold=threshold, keep_all=keep_all, wanted=wanted),
+        sampled=sampled,
+        collector=partial(_Both, wanted=wanted),
     )
     if isinstance(own, _Both) and own is not earlier:
         found = file.passes["several"] = own.found

@@ -106,6 +106,8 @@ class Found(Collector):
 
     wanted: Wanted = field(default_factory=Wanted)
     first_lines: Block | None = None
+    # The rows of the background sample, kept apart so that they raise no warnings of their own.
+    beside: "Found | None" = None
 
     @property
     def usable_rows(self) -> int:
@@ -122,6 +124,10 @@ class Found(Collector):
             "pos",
             *(("other_locus", "chrom") * has_two),
         )
+
+    @property
+    def held_aside(self) -> int:
+        return self.beside.held if self.beside else 0
 
     @cached
     def indexed(self) -> Indexed:
@@ -140,11 +146,11 @@ class Found(Collector):
         self.first_lines = (
             self.first_lines or block.take(np.arange(min(3, len(block)))).with_all_columns()
         )
-        cells = Cells(block, self.file.mapping)
-        by_id = self.wanted.among_ids(cells.text("snp")) | also
-        if "other_locus" in cells:
-            by_id |= self.wanted.loci.holds(other_loci(cells))
-        promising = by_id | self._near_a_locus(cells)
+        if self.beside:
+            self.beside.total_rows = self.total_rows
+            block = block.take(self._either._promising(block)[1]).with_all_columns()
+            self.beside.add(block)
+        by_id, promising = self._promising(block, also)
         if not promising.any():
             return
         rows = self.read(block.take(promising))
@@ -156,6 +162,21 @@ class Found(Collector):
                 f"More than the limit of {limits.MATCHING_ROWS:,} rows of {self.file.name} match "
                 "the instruments. If it holds several traits, choose the column that names them."
             )
+
+    @cached
+    def _either(self) -> "Found":
+        """One test of the whole block serves both sets."""
+        return Found(
+            self.file, wanted=self.wanted.joined(self.beside.wanted if self.beside else Wanted())
+        )
+
+    def _promising(self, block: Block, also: Flags | bool = False) -> tuple[Flags, Flags]:
+        """The rows that are wanted for certain, and all that may be."""
+        cells = Cells(block, self.file.mapping)
+        by_id = self.wanted.among_ids(cells.text("snp")) | also
+        if "other_locus" in cells:
+            by_id |= self.wanted.loci.holds(other_loci(cells))
+        return by_id, by_id | self._near_a_locus(cells)
 
     def _near_a_locus(self, cells: Cells) -> Flags:
         if not len(self.wanted.loci):
@@ -174,12 +195,27 @@ def look_up_by_trait(file: Sumstats, wanted: Wanted, progress: Progress) -> dict
     return scan_traits(file, lambda: Found(file, wanted=wanted), progress, every_trait=True)
 
 
-def look_up(file: Sumstats, wanted: Wanted, progress: Progress, *, purpose: str = "match") -> Found:
+def look_up(
+    file: Sumstats,
+    wanted: Wanted,
+    progress: Progress,
+    *,
+    purpose: str = "match",
+    sample: Wanted | None = None,
+) -> Found:
     """The wanted rows of the file's one trait. An earlier pass serves if it looked for them."""
     earlier = file.passes.get(purpose)
-    if isinstance(earlier, Found) and earlier.wanted.covers(wanted):
+    if (
+        isinstance(earlier, Found)
+        and earlier.wanted.covers(wanted)
+        and (sample is None or (earlier.beside and earlier.beside.wanted.covers(sample)))
+    ):
         return earlier
-    scanned = scan_traits(file, lambda: Found(file, wanted=wanted), progress, every_trait=False)
+
+    def new() -> Found:
+        return Found(file, wanted=wanted, beside=Found(file, wanted=sample) if sample else None)
+
+    scanned = scan_traits(file, new, progress, every_trait=False)
     (found,) = scanned.values()
     file.passes[purpose] = found
     return found

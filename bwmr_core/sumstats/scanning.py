@@ -64,6 +64,11 @@ class Collector(ABC):
         self.file.markers.note(rows)
         return rows
 
+    @property
+    def held_aside(self) -> int:
+        """Rows of the background sample, at most."""
+        return 0
+
     def hold(self, rows: Rows) -> None:
         self._parts.append(rows)
         self.held += len(rows)

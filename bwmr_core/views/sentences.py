@@ -4,6 +4,7 @@ from typing import Any
 
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.wording import count, examples, interval, number, p_value, ratio, shorten
+from bwmr_core.diagnostics.verdict import change_text
 from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS
@@ -59,9 +60,8 @@ def headline_numbers(analysis: Analysis) -> str:
         return "The table of methods gives the reasons."
     exposure, outcome = analysis.exposure, analysis.outcome
     text = (
-        f"{METHODS[analysis.lead].label} estimates a change of {number(fit.beta)} "
-        f"{outcome.unit or 'units'} in {outcome.name} per {exposure.unit or 'unit'} of "
-        f"{exposure.name} (SE {number(fit.se, 2)}, "
+        f"{METHODS[analysis.lead].label} estimates {change_text(fit.beta, exposure, outcome)} "
+        f"(SE {number(fit.se, 2)}, "
         f"95% interval {interval(fit.ci_low, fit.ci_high)}, "
         f"p = {p_value(fit.log10_p)}, {count(fit.n_snps, 'SNP')})."
     )
@@ -72,6 +72,11 @@ def headline_numbers(analysis: Analysis) -> str:
             f"that is {number(fit.beta)} (SE {number(fit.se, 2)}, p = {p_value(fit.log10_p)})."
         )
     return text
+
+
+def adjusted_label(analysis: Analysis) -> str:
+    overlap = " and overlap" if analysis.evidence.background else ""
+    return f"Mixture, adjusted for luck{overlap}"
 
 
 def outliers_text(analysis: Analysis) -> str:

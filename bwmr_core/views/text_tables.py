@@ -5,12 +5,13 @@ from html import escape
 
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.analyses.result import InstrumentAnalysis
+from bwmr_core.common.distributions import normal_log10_p
 from bwmr_core.common.findings import GRADE_LABELS
 from bwmr_core.common.wording import count, interval, number, p_value
 from bwmr_core.instruments.ledger import REASONS, in_order
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.estimate import Estimate
-from bwmr_core.methods.registry import METHODS, VARIATIONAL_METHODS
+from bwmr_core.methods.registry import METHODS, MIXTURE, VARIATIONAL_METHODS
 from bwmr_core.views import sentences
 
 TextTable = list[dict[str, str]]
@@ -33,9 +34,22 @@ def estimates_for_reading(analysis: Analysis, methods: Sequence[str]) -> TextTab
     ]
 
 
-def skipped_sentences(analysis: Analysis, methods: Sequence[str]) -> list[str]:
+def notes_on_methods(analysis: Analysis, methods: Sequence[str]) -> list[str]:
+    """Why a method has no answer, and what may puzzle in one that has."""
     outcomes = {key: analysis.fit(key) for key in methods}
-    return [f"{METHODS[key].label} {why}." for key, why in outcomes.items() if isinstance(why, str)]
+    notes = [
+        f"{METHODS[key].label} {why}." for key, why in outcomes.items() if isinstance(why, str)
+    ]
+    mixture = outcomes.get(MIXTURE)
+    if isinstance(mixture, Estimate):
+        by_se = normal_log10_p(mixture.beta / mixture.se)
+        if abs(mixture.log10_p - by_se) > 1:
+            notes.append(
+                "The mixture's p is not the one that its SE suggests. The SE describes the middle "
+                "of what is plausible. The p also counts far-fetched readings, such as that many "
+                "SNPs act by another route."
+            )
+    return notes
 
 
 def before_and_after(before: Analysis, analysis: Analysis) -> TextTable:
@@ -82,11 +96,17 @@ def flow(analysis: InstrumentAnalysis, start: str = "rows in {}") -> TextTable:
         left -= dropped
         rows.append((REASONS[key].step, REASONS[key].text, f"{dropped:,}", f"{left:,}"))
     rows.append(("Fit", "SNPs used", "", f"{left:,}"))
-    return [dict(zip(("Step", "Reason", "Dropped", "Left"), row, strict=True)) for row in rows]
+    return [dict(zip(("Step", "Reason", "Set aside", "Left"), row, strict=True)) for row in rows]
 
 
 def forest_table(analysis: Analysis, methods: Sequence[str]) -> str:
     fits = {key: fit for key in methods if (fit := analysis.estimate(key))}
+    looks = {key: (METHODS[key].label, METHODS[key].colour) for key in fits}
+    if adjusted := analysis.evidence.adjusted:
+        fits["adjusted"], looks["adjusted"] = (
+            adjusted,
+            (sentences.adjusted_label(analysis), "#8a8a8a"),
+        )
     low = min([0, *(fit.ci_low for fit in fits.values())])
     width = max([0, *(fit.ci_high for fit in fits.values())]) - low or 1
 
@@ -95,17 +115,17 @@ def forest_table(analysis: Analysis, methods: Sequence[str]) -> str:
 
     ratio, rows = sentences.ratio_name(analysis.outcome), []
     for key, fit in fits.items():
-        method = METHODS[key]
+        label, colour = looks[key]
         ends = f"left:{place(fit.ci_low)};right:calc(100% - {place(fit.ci_high)})"
         drawn = (
             f'<i class="null" style="left:{place(0)}"></i>'
-            f'<i class="range" style="{ends};background:{method.colour}"></i>'
-            f'<i class="point" style="left:{place(fit.beta)};background:{method.colour}"></i>'
+            f'<i class="range" style="{ends};background:{colour}"></i>'
+            f'<i class="point" style="left:{place(fit.beta)};background:{colour}"></i>'
         )
         plain = f"{number(fit.beta)} ({interval(fit.ci_low, fit.ci_high)})"
         rows.append(
             f'<tr class="{"lead" if key == analysis.lead else ""}">'
-            f'<th scope="row">{escape(method.label)}</th>'
+            f'<th scope="row">{escape(label)}</th>'
             f'<td class="drawn" aria-hidden="true">{drawn}</td>'
             f"<td>{sentences.ratio_text(fit) if ratio else plain}</td>"
             f'<td class="p">{p_value(fit.log10_p)}</td></tr>'

@@ -135,7 +135,7 @@ def test_excluding_undoing_and_swapping(visit):
     assert "Before (30 SNPs),After (28 SNPs)" in visit.click("Refit without them").text
     assert '--exclude "rs1,rs2"' in visit.run("report").app.code[1].value
     assert "29 SNPs" in visit.run("results").set("multiselect", "Excluded by you", ["rs2"]).text
-    assert "in ldl per unit of chd" in visit.click("Swap exposure").text
+    assert "in ldl when chd rises by 1" in visit.click("Swap exposure").text
     assert "After (29 SNPs)" in visit.click("Swap back").text
     assert "Before" not in visit.click("Put all back").text
 
@@ -275,7 +275,7 @@ def test_mirrored_frequencies_are_mended_in_one_click(visit):
         columns={"effect_allele": "other_allele", "other_allele": "effect_allele"}
     )
     assert "opposite ways" in visit.with_files(outcome=swapped.head(5)).text
-    assert "Ready: 5 SNPs" in visit.click("Swap the alleles of chd").text
+    assert "Only 5 SNPs" in visit.click("Swap the alleles of chd").text
 
 
 def test_a_chain_is_asked_for_and_a_bad_one_leaves_the_files(visit):
@@ -332,7 +332,7 @@ def test_data_shows_a_swap_and_an_upload_goes_into_the_box_on_show(visit):
     assert visit.text.index("chd.csv") < visit.text.index("ldl.csv")
     assert visit.find("text_input", "Exposure name").proto.placeholder == "chd"
     visit.upload("Outcome", "new.csv", OUTCOME)
-    assert "per unit of chd" in visit.run("results").text and "swapped" not in visit.text
+    assert "when chd rises by 1" in visit.run("results").text and "swapped" not in visit.text
 
 
 def test_a_screen_notices_changed_files_and_outlives_a_visit_to_a_pair(visit):
@@ -341,7 +341,7 @@ def test_a_screen_notices_changed_files_and_outlives_a_visit_to_a_pair(visit):
     next(box for box in visit.app.selectbox if box.label == "Method").set_value("ivw")
     visit.run().set("selectbox", "Open a pair", "e → o")
     visit.run("data").upload("Outcome", "new.csv", OUTCOME.head(12))
-    assert "Ready: 12 SNPs" in visit.text and "e.csv" in visit.text
+    assert "Only 12 SNPs" in visit.text and "e.csv" in visit.text
     visit.click("Back to the screen").run("screen")
     assert next(box for box in visit.app.selectbox if box.label == "Method").value == "ivw"
     assert "other files or settings" in visit.upload("Outcomes", "o.csv", OUTCOME.head(9)).text

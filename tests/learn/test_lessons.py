@@ -84,3 +84,17 @@ def test_the_study_size_lessons_studies_have_the_power_that_it_states():
 )
 def test_an_address_cannot_pass_a_sliders_limits(text, value):
     assert LESSONS["weak"].sliders["n_snps"].read(text) == value
+
+
+def test_shared_participants_fool_bwmr_and_the_adjustment_mends_it():
+    found = intervals(shown("overlap"))
+    low, high = found["Adjusted for luck and overlap"]
+    assert found["BWMR"][0] > 0 and low < 0 < high
+    assert intervals(shown("overlap", correlation=0.0))["BWMR"][0] < 0
+
+
+def test_taking_out_the_luck_undoes_the_winners_curse():
+    middles = {name: np.mean(ends) for name, ends in intervals(shown("curse")).items()}
+    (corrected,) = (value for name, value in middles.items() if "luck" in name)
+    truth = LESSONS["curse"].sliders["beta"].default
+    assert abs(corrected - truth) < abs(min(middles.values()) - truth) / 2

@@ -19,6 +19,7 @@ from bwmr_core.instruments.matched import Matched
 from bwmr_core.instruments.one_table import from_one_table, is_one_table, outcome_half
 from bwmr_core.instruments.prepared import Instruments, Provenance
 from bwmr_core.instruments.preparing import trait_of
+from bwmr_core.methods.luck import LEAST_BACKGROUND_SNPS
 from bwmr_core.methods.registry import METHODS, ON_REQUEST, methods_for
 from bwmr_core.settings import Settings, fit_options
 from bwmr_core.sumstats.candidates import candidates_by_trait
@@ -52,7 +53,11 @@ def cell_of(
         for rows, shown in zip(read, (pair.exposure, pair.outcome), strict=True)
     ]
     instruments = assemble(snps, traits, settings, panel, ledger)
-    return Cell(pair, Analysis(instruments, Provenance(), settings))
+    has_genomes = not instruments.selected_elsewhere and ledger.started is not None
+    has_genomes &= min(rows.total_rows for rows in read) >= LEAST_BACKGROUND_SNPS
+    return Cell(
+        replace(pair, has_genomes=has_genomes), Analysis(instruments, Provenance(), settings)
+    )
 
 
 def fitted(
@@ -81,7 +86,8 @@ def _with_results(pair: PairResult, analysis: Analysis, of_files: Container[Find
     skipped = dict(analysis.skipped)
     estimates = {key: fit.as_numbers() for key, fit in analysis.estimates.items()}
     reasons = "; ".join(f"{METHODS[key].label} {why}" for key, why in skipped.items())
-    is_unclear = any(finding.severity == "unclear" for finding in analysis.cautions)
+    cautions = dict.fromkeys([*analysis.fit_cautions, *analysis.input_findings()])
+    is_unclear = any(finding.severity == "unclear" for finding in cautions)
     # Only a pair with a small p can pass the false discovery rate, and need its SNPs again.
     may_pass = any(numbers["p"] < LEVEL for numbers in estimates.values())
     return replace(
@@ -89,7 +95,7 @@ def _with_results(pair: PairResult, analysis: Analysis, of_files: Container[Find
         n_snps=analysis.n_snps,
         estimates=estimates,
         skipped=skipped,
-        cautions=tuple(each for each in analysis.cautions if is_unclear or each not in of_files),
+        cautions=tuple(each for each in cautions if is_unclear or each not in of_files),
         needs_care=bool(analysis.fit_cautions) or is_unclear,
         reason=None if estimates else f"{reasons}.",
         instruments=_detached(analysis.instruments) if may_pass else None,

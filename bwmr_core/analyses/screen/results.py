@@ -59,6 +59,8 @@ class PairResult:
     reason: str | None = None
     # Kept only for a pair that passes the false discovery rate by any method, and so is graded.
     instruments: Instruments | None = None
+    # Whether its files could show a background correlation.
+    has_genomes: bool = False
 
     def check(self, n_files: int) -> None:
         """For a saved screen, whose estimates are not fitted again."""
@@ -115,7 +117,8 @@ class Screen(Result):
             for done, at in enumerate(share):
                 progress(done / len(share), "Grading the pairs that pass the false discovery rate")
                 if analysis := self.analysis(at):
-                    found[at] = analysis.judgements[0]
+                    own = [each for each in analysis.findings if each not in self.file_findings]
+                    found[at] = Judgement(analysis.verdict, own)
             return found
 
         if not self._graded:
@@ -123,6 +126,11 @@ class Screen(Result):
             shares = in_shares(judge, due, processes, progress)
             self._graded.update({at: each for share in shares for at, each in share.items()})
         return self._graded
+
+    def cautions_of(self, at: int) -> Sequence[Finding]:
+        """Grading a pair can add some, since it makes the slow fits."""
+        own, (_, later) = self.pairs[at].cautions, self.graded().get(at, (None, ()))
+        return [*own, *(each for each in later if each.severity == "warning" and each not in own)]
 
     def _cautions(self) -> Iterable[Finding]:
         return self.file_findings
@@ -148,7 +156,7 @@ class Screen(Result):
         found = [verdicts.get(at) for at in table["pair"]]
         table["verdict"] = [verdict.grade if verdict else "" for verdict in found]
         table["verdict_reasons"] = [" ".join(each.reasons) if each else "" for each in found]
-        cautions = (self.pairs[at].cautions for at in table["pair"])
+        cautions = map(self.cautions_of, table["pair"])
         table["warnings"] = [" ".join(finding.text for finding in each) for each in cautions]
         return table
 
@@ -167,7 +175,7 @@ class Screen(Result):
                         for method, numbers in pair.estimates.items()
                     },
                     "skipped": dict(pair.skipped),
-                    "warnings": [each["text"] for each in self.listed(pair.cautions)],
+                    "warnings": [each["text"] for each in self.listed(self.cautions_of(at))],
                     "findings": self.listed(dict.fromkeys([*pair.cautions, *doubts])),
                     "reason": pair.reason,
                     "verdict": verdict and verdict.to_dict(),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import chain as joined
 
+from bwmr_core.analyses.screen.backgrounds import backgrounds_of
 from bwmr_core.analyses.screen.fitting import Cell, cell_of, failed, fitted, halves, paired_cells
 from bwmr_core.analyses.screen.plan import (
     Meeting,
@@ -87,11 +88,14 @@ def run_screen(
     pairs.sort(key=lambda pair: order[pair.exposure.name])
     table = corrected_estimates(pairs)
     passing = set(table.loc[table["q_fdr"] < LEVEL, "pair"])
+    due = {at: pairs[at] for at in sorted(passing) if pairs[at].has_genomes}
+    found = backgrounds_of(due, plan, maps.chain, processes, portion(progress, 6, 8))
     for at, pair in enumerate(pairs):
-        if pair.instruments and at not in passing:
-            pairs[at] = replace(pair, instruments=None)
+        if pair.instruments:
+            kept = replace(pair.instruments, backgrounds=found.get(at, ()))
+            pairs[at] = replace(pair, instruments=kept if at in passing else None)
     screen = Screen(pairs, tuple(of_files), provenance, settings)
-    screen.graded(processes, portion(progress, 3, 4))
+    screen.graded(processes, portion(progress, 7, 8))
     progress(1, "Done")
     return screen
 

@@ -50,7 +50,7 @@ class Slot:
 
     def bytes_held(self) -> dict[int, int]:
         passes = self.file.passes.values() if isinstance(self.file, Sumstats) else ()
-        rows = sum(each.held for each in passes if isinstance(each, Collector))
+        rows = sum(each.held + each.held_aside for each in passes if isinstance(each, Collector))
         return bytes_of(self.source) | {id(self): _BYTES_PER_ROW * (1_000 + rows)}
 
 

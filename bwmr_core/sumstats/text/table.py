@@ -6,6 +6,7 @@ from contextlib import closing
 
 from bwmr_core.common import limits
 from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
+from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats.text import vcf
 from bwmr_core.sumstats.text.blocks import Block, parse_blocks, read_ahead
@@ -17,6 +18,7 @@ from bwmr_core.sumstats.text.source import Source
 
 _HEAD_BYTES = 400_000
 _SAMPLE_ROWS = 1_000
+_USUAL_PACKING = 3
 _SHEETS_TRIED = 50
 _SLOW_TO_TRY_BYTES = 50 * 10**6
 _SIDE_FILE = re.compile(r"(?i)read_?me|licen[cs]e|md5|\.(pdf|docx?|log|tbi|png)$")
@@ -36,6 +38,8 @@ class Table:
         self.sheet = self._choose("sheet", "sheet", parts, sheet or default)
         head, is_whole, self.layout = _read_head(source, self.sheet, is_known)
         self._whole_text = head if is_whole else None
+        self._head_lines = max(1, sum(piece.data.count(b"\n") for piece in head))
+        self._bytes_per_line = sum(len(piece.data) for piece in head) / self._head_lines
         studies = vcf.studies(self.layout)
         self.study = self._choose("study", "study column", studies, study) if studies else None
         self.names = vcf.names(self.layout) if studies else self.layout.names
@@ -50,6 +54,15 @@ class Table:
     @property
     def is_small(self) -> bool:
         return self._whole_text is not None
+
+    @cached
+    def estimated_rows(self) -> float:
+        """Exact for a small file. Otherwise right within a factor of about two."""
+        if self._whole_text:
+            return self._head_lines
+        with self.source.open() as stream:
+            is_text = b"\0" not in stream.read(4_096)
+        return self.source.size * (1 if is_text else _USUAL_PACKING) / self._bytes_per_line
 
     def blocks(
         self, wanted: Sequence[str], first: Sequence[str], progress: Progress

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from bwmr_core.analyses.pair import Analysis
-from bwmr_core.common.wording import series
+from bwmr_core.common.wording import number, series
+from bwmr_core.diagnostics.evidence import Evidence
 from bwmr_core.genome.genes import CREDIT
-from bwmr_core.methods import cml, presso, weighted_median
+from bwmr_core.methods import cml, presso, references, weighted_median
 from bwmr_core.methods.registry import METHODS, MIXTURE
 from bwmr_core.views import sentences, text_tables
 from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
@@ -39,7 +40,7 @@ _STROBE_ITEMS = (
     (
         "10 Descriptive data",
         "The flow of SNPs.",
-        "Participant numbers, similarity of the two samples, and their overlap.",
+        "Participant numbers, similarity of the two samples, and how many people are in both.",
     ),
     (
         "11 Main results",
@@ -77,11 +78,11 @@ class PairSummary(Summary[Analysis]):
 
     def sections(self) -> Iterator[Section]:
         analysis = self.result
-        yield Section(
-            "Estimates",
-            text_tables.estimates_for_reading(analysis, analysis.methods),
-            text_tables.skipped_sentences(analysis, analysis.methods),
-        )
+        rows = text_tables.estimates_for_reading(analysis, analysis.methods)
+        if adjusted := analysis.evidence.adjusted:
+            cells = text_tables.estimate_cells(adjusted, sentences.ratio_name(analysis.outcome))
+            rows.append({"Method": sentences.adjusted_label(analysis)} | cells)
+        yield Section("Estimates", rows, text_tables.notes_on_methods(analysis, analysis.methods))
         if analysis.excluded:
             both = text_tables.before_and_after(analysis.before_exclusions, analysis)
             names = ", ".join(analysis.excluded)
@@ -114,6 +115,8 @@ class PairSummary(Summary[Analysis]):
             {title: cell or "–" for title, cell in zip(titles, item, strict=True)}
             for item in _STROBE_ITEMS
         ]
+        descriptive = next(row for row in rows if row["Item"].startswith("10 "))
+        descriptive[titles[1]] += f" {_overlap_sentence(analysis.evidence)}"
         yield Section("STROBE-MR checklist", rows, [_STROBE_REFERENCE])
         about = ["Lowest weights first.", *([CREDIT] if analysis.has_genes else [])]
         yield Section("SNPs", tables.snps_for_reading(analysis).to_dict("records"), about)
@@ -129,7 +132,8 @@ class PairSummary(Summary[Analysis]):
         return getattr(tables, name)(self.result)
 
     def references(self) -> list[str]:
-        return list(dict.fromkeys(METHODS[key].reference for key in self.result.estimates))
+        cited = list(dict.fromkeys(METHODS[key].reference for key in self.result.estimates))
+        return [*cited, references.TWEEDIE] if self.result.evidence.luck else cited
 
     def method_sentences(self) -> Iterator[str]:
         analysis = self.result
@@ -169,6 +173,15 @@ def _estimation(analysis: Analysis, cited: list[str]) -> Iterator[str]:
             "The result was graded by whether it held under Mixture BWMR, an extension by the "
             "software's authors that allows for one-sided pleiotropy and is not peer reviewed."
         )
+    if luck := analysis.evidence.luck:
+        yield (
+            "The winner's curse was estimated from the instruments' z-scores by Tweedie's formula "
+            f"[{len(cited)}], in a way that is the software's own, giving an effective F of "
+            f"{number(luck.effective_f)}. {_overlap_sentence(analysis.evidence)}"
+        )
+    if adjusted := analysis.evidence.adjusted:
+        which = "both" if analysis.evidence.background else "the winner's curse alone"
+        yield f"As a check, Mixture BWMR adjusted for {which} {analysis.evidence.gives(adjusted)}."
     if "bwmr_unit_free" in ran:
         yield "Unit-free BWMR is an extension by the software's authors and is not peer reviewed."
     if ran.keys() & {"weighted_median", "weighted_mode"}:
@@ -185,6 +198,24 @@ def _estimation(analysis: Analysis, cited: list[str]) -> Iterator[str]:
         yield f"Diagnostics were: {series(tests)}."
 
 
+def _overlap_sentence(evidence: Evidence) -> str:
+    background, tipping = evidence.background, evidence.tipping_correlation
+    errors = "correlation between the two studies' errors, which shared participants raise"
+    if background and background.se is not None:
+        return (
+            f"The {errors}, was {background.correlation:.2f} (SE {background.se:.2f}) at "
+            f"{background.n_snps:,} SNPs sampled across the genome."
+        )
+    if background:
+        return f"The {errors}, was taken to be {background.correlation:g}."
+    if tipping is not None:
+        return (
+            f"The {errors}, could not be estimated; it would have to reach {number(tipping, 2)} to "
+            "explain the finding."
+        )
+    return "Sample overlap was not estimated."
+
+
 def _limits(analysis: Analysis) -> Iterator[str]:
     yield (
         "MR assumes that the SNPs affect the exposure, share no cause with the outcome, and reach "
@@ -192,8 +223,12 @@ def _limits(analysis: Analysis) -> Iterator[str]:
         "that most SNPs share misleads every method."
     )
     yield (
-        "Sample overlap is not corrected. If the two studies share participants, estimates lean "
-        "towards the confounded association, most of all with weak SNPs."
+        "The main estimate is not corrected for sample overlap, which pulls it towards the "
+        "confounded association. The adjusted estimate is only a check: its interval ignores the "
+        "error in the SNPs' luck, and with about 15 SNPs or fewer it overcorrects."
+        if analysis.evidence.adjusted
+        else "Sample overlap is not corrected. If the two studies share participants, estimates "
+        "lean towards the confounded association, most of all with weak SNPs."
     )
     yield (
         "Population structure is not corrected. Both studies should come from the same ancestry "
@@ -209,7 +244,7 @@ def _limits(analysis: Analysis) -> Iterator[str]:
     if not any(file.role == "selection" for file in analysis.provenance.files):
         yield (
             "No separate selection study was given. If the SNPs were chosen in the exposure study "
-            "itself, winner's curse pulls estimates towards zero."
+            "itself, winner's curse pulls the main estimate towards zero."
         )
     if analysis.excluded:
         yield "Excluding SNPs after seeing the data flatters the p-value. Report both fits."
