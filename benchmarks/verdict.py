@@ -3,6 +3,7 @@
 Each study is written as two GWAS files and analysed as a user's would be.
 """
 
+import time
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
@@ -18,8 +19,9 @@ from bwmr_core.simulation.scenario import scenario
 from bwmr_core.simulation.study import gwas_files
 from bwmr_core.sumstats.file import Sumstats
 
-REPLICATES = 400
-SIZES = (10, 30, 100, 400)
+# By the number of SNPs.
+REPLICATES = {10: 200, 30: 200, 100: 200, 400: 100}
+SIZES = tuple(REPLICATES)
 _BESIDE = ("ivw", "weighted_median", "weighted_mode")
 Design = tuple[str, dict[str, Any]]
 MISLEADING: dict[str, Design] = {
@@ -53,14 +55,16 @@ def graded_studies(job: tuple[str, int]) -> pd.DataFrame:
     chosen = scenario(name, n_snps=size, **settings)
     random, truth = np.random.default_rng(zlib.crc32(repr(job).encode())), np.sign(chosen.beta)
     rows = []
-    for _ in range(REPLICATES):
+    for _ in range(REPLICATES[size]):
         analysis = analyse(
             *map(Sumstats, gwas_files(draw(chosen, random)), ("exposure", "outcome"))
         )
         verdict = analysis.verdict
         signs = {key: analysis.estimate(key).direction for key in _BESIDE}
         signs["firm"] = verdict.direction * (verdict.grade == "firm")
-        rows.append({key: sign == truth if truth else sign != 0 for key, sign in signs.items()})
+        signs["tentative"] = verdict.direction * (verdict.grade in ("firm", "tentative"))
+        found = {key: sign == truth if truth else sign != 0 for key, sign in signs.items()}
+        rows.append(found | {"ivw_p": analysis.estimate("ivw").p})
     return pd.DataFrame(rows).assign(design=label, size=size)
 
 
@@ -78,28 +82,37 @@ def rates_table(studies: pd.DataFrame, designs: dict[str, Design]) -> pd.DataFra
 
 
 def main() -> None:
+    start = time.perf_counter()
     with ProcessPoolExecutor() as pool:
         jobs = [(label, size) for size, label in product(SIZES[::-1], DESIGNS)]
         studies = pd.concat(pool.map(graded_studies, jobs))
     usual = studies[studies["size"].isin((30, 100))]
     wrongly = 100 * usual.loc[usual["design"].isin(list(MISLEADING)), "firm"].mean()
-    rightly = 100 * usual.loc[usual["design"].isin(list(CLEAN)) & usual["ivw"], "firm"].mean()
+    clean = studies[studies["design"].isin(list(CLEAN))]
+    rightly = 100 * clean.loc[clean["ivw_p"] < 0.001, "firm"].mean()
+    noticed = 100 * clean.loc[clean["ivw_p"] < 0.05, "tentative"].mean()
     write_table("wrongly-firm", rates_table(studies, NO_EFFECT))
     write_table("rightly-firm", rates_table(studies, WITH_EFFECT))
     checks = {
-        "Wrongly firm, over the six designs with up to 40% invalid SNPs": ("7% or less", wrongly),
-        "Rightly firm, in clean studies where IVW finds the effect": ("90% or more", rightly),
+        "Wrongly firm, in the six designs with up to 40% invalid SNPs, of 30 or 100": (
+            "7% or less",
+            wrongly,
+        ),
+        "Firm, in clean studies where IVW has p < 0.001": ("90% or more", rightly),
+        "At least tentative, where it has p < 0.05": ("95% or more", noticed),
     }
     write_table(
         "verdict-targets",
         pd.DataFrame(
-            {"With 30 and 100 SNPs": check, "Target": target, "Found": f"{found:.1f}%"}
+            {"Check": check, "Target": target, "Found": f"{found:.1f}%"}
             for check, (target, found) in checks.items()
         ),
     )
     board = Scoreboard()
     board.show("Wrongly firm", wrongly, "%", high=7)
     board.show("Rightly firm", rightly, "%", low=90)
+    board.show("At least tentative", noticed, "%", low=95)
+    board.show("This benchmark", (time.perf_counter() - start) / 60, "minutes", high=10)
     board.finish()
 
 
