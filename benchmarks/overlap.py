@@ -136,6 +136,8 @@ def main() -> None:
                 "Coverage": f"{mean['lead_covers']:.0%}, {mean['adjusted_covers']:.0%}",
             }
         )
+    null = [each for design, each in results.items() if design.correlation and not design.effect]
+    board.show("Firm with overlap and no effect", 100 * pd.concat(null)["firm"].mean(), "%", high=7)
     write_table("overlap", pd.DataFrame(rows))
     board.finish()
 

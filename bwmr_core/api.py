@@ -10,7 +10,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from bwmr_core import saving
-from bwmr_core.analyses.multivariable import Mediation, Multivariable, table_columns
+from bwmr_core.analyses.mediation import Mediation
+from bwmr_core.analyses.multivariable import Multivariable, table_columns, table_traits
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.analyses.region import Region
 from bwmr_core.analyses.result import Result
@@ -123,7 +124,7 @@ def analyse_multivariable(
     """Each exposure's direct effect on the outcome, with the others held fixed.
 
     Args:
-        exposures: 2 to 10 traits, as a list or by name. Or one table with columns for each.
+        exposures: 2 to 10 traits, as a list or by name. Or one table with columns or rows for each.
         outcome: The possible effect, which may be in that same table.
         settings: As for `analyse`. What they say of the exposure holds for every one.
         ld_panel: The prefix, folder or archive of PLINK .bed, .bim and .fam files.
@@ -270,8 +271,10 @@ def outcome_of_table(exposure: Sumstats, choices: Choices | None = None) -> Trai
 
 def exposures_in(table: Sumstats, outcome: Sumstats) -> list[Choices]:
     """How to read each exposure of a file that is given alone."""
-    studies = table_columns(table, outcome)
-    return [replace(table.choices, study=study) for study in studies] or [table.choices]
+    studies = [replace(table.choices, study=study) for study in table_columns(table, outcome)]
+    if len(studies) > 1 or table.choices.trait or "trait" not in table.columns:
+        return studies or [table.choices]
+    return [replace(table.choices, trait=trait) for trait in table_traits(table, outcome)]
 
 
 def _said(given: TraitLike) -> Description:

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from bwmr_core.analyses.multivariable import Mediation, Multivariable
+from bwmr_core.analyses.mediation import Mediation
+from bwmr_core.analyses.multivariable import Multivariable
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.analyses.region import Region
 from bwmr_core.analyses.result import Result

@@ -125,6 +125,31 @@ def _of_trait(part: str) -> Any:
     return field(default=setting.default, metadata={"setting": setting})
 
 
+def _prior(name: str, default: float, affected: str) -> Any:
+    return _declared(
+        default,
+        f"Prior {name}",
+        f"For colocalisation: the chance that any one SNP affects {affected}.",
+        kinds=("region",),
+        section="advanced",
+        limits=(1e-12, 0.1),
+        suggested=(default / 10, default, default * 5, default * 10),
+        said=f"prior {name} {{:g}}",
+    )
+
+
+def _standard_deviation() -> Any:
+    return _declared(
+        None,
+        "Standard deviation",
+        "Of the trait, in the units of its effects, for colocalisation. Without it, it is worked "
+        "out from frequencies and sample sizes.",
+        stage="describing",
+        kinds=("region",),
+        limits=(1e-12, 1e12),
+    )
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Settings:
     """The defaults are the paper's. docs/reference.md explains each field.
@@ -284,6 +309,16 @@ class Settings:
         limits=(-1, 1),
         said="background correlation {:g}",
     )
+    exposure_correlation: float | None = _declared(
+        None,
+        "Correlation of the exposures' errors",
+        "For exposures that were measured in the same people, the traits' own correlation. It "
+        "holds for every two. It is estimated from whole genomes, unless you give it.",
+        kinds=("multivariable", "mediation"),
+        section="snps",
+        limits=(-0.99, 0.99),
+        said="exposures' correlation {:g}",
+    )
     both_directions: bool = _declared(
         False,
         "Test both directions",
@@ -306,6 +341,11 @@ class Settings:
         kinds=("region",),
         limits=(0, 5_000),
     )
+    p1: float = _prior("p1", 1e-4, "the exposure alone")
+    p2: float = _prior("p2", 1e-4, "the outcome alone")
+    p12: float = _prior("p12", 1e-5, "both traits")
+    exposure_sd: float | None = _standard_deviation()
+    outcome_sd: float | None = _standard_deviation()
 
     def __post_init__(self) -> None:
         if self.methods is not None:

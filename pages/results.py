@@ -6,6 +6,7 @@ from bwmr_core.dashboard import navigation, results
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.widgets import snp_selection
 from bwmr_core.dashboard.widgets.analysis_gate import require_analysis, swap
+from bwmr_core.dashboard.widgets.frame import open_locus
 
 workspace, analysis = require_analysis("Results")
 results.answer(analysis)
@@ -27,6 +28,9 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             session().several.start_from(workspace)
         session().examples.pop("multivariable", None)
         navigation.go_to("multivariable")
+    locus = workspace.has_two_files and analysis.one_locus
+    if locus and st.button("Test this one locus for LD", icon=":material/genetics:"):
+        open_locus(workspace, locus)
     st.button(
         "Swap exposure and outcome",
         on_click=swap,

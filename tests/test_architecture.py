@@ -37,6 +37,7 @@ LAYERS = {
         "scanning sampling",
         "lookup inspection",
         "candidates",
+        "vicinity",
         "__init__",
     ],
     "dashboard": [

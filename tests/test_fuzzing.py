@@ -131,7 +131,7 @@ def test_typed_regions(text, flank):
         work = RegionWork(settings=Settings(flank_kb=flank or 0))
         work.set_target(text)
         asked = work.settings
-        start, end = bounds_of(asked.gene, asked.region, asked.flank_kb, PLACED)
+        start, end = bounds_of(asked.gene, asked.region, asked.flank_kb, "GRCh37")
         assert 0 < start <= end
 
 

@@ -14,6 +14,10 @@ from tests.support import DATA, codes
 RELEASES = sorted((DATA / "releases").iterdir())
 # Sentences for people, which may be reworded.
 PROSE = {"warnings", "skipped", "reason", "text", "reasons"}
+# A region's MR-Egger was tested with the normal distribution, where t is right.
+CORRECTED = {
+    ("estimates", "egger_correlated", key) for key in ("p", "log10_p", "ci_low", "ci_high")
+}
 
 
 def recorded(part):
@@ -29,7 +33,7 @@ def assert_holds(now, then, path=()):
         assert now.keys() >= then.keys(), path
         for key, value in then.items():
             assert_holds(now[key], value, (*path, key))
-    elif PROSE & set(path):
+    elif PROSE & set(path) or path in CORRECTED:
         assert type(now) is type(then), path
     elif isinstance(then, list):
         for at, pair in enumerate(zip(now, then, strict=True)):

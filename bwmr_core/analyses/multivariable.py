@@ -1,31 +1,37 @@
-"""Several exposures at once: each one's direct effect, and mediation through the second of two."""
+"""Several exposures at once: each one's direct effect."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from bwmr_core.analyses.result import InstrumentAnalysis
+from bwmr_core.analyses.step import Step
 from bwmr_core.common import limits
 from bwmr_core.common.arrays import Flags, Floats
-from bwmr_core.common.errors import CannotFit, InputError
-from bwmr_core.common.findings import Finding, Grade, Verdict
+from bwmr_core.common.errors import InputError
+from bwmr_core.common.findings import Finding, Grade
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count, number, p_value, series
 from bwmr_core.diagnostics.cautions import about_independence, between_traits
+from bwmr_core.diagnostics.doubts import could_be_chance
 from bwmr_core.diagnostics.statistics import WEAK_F
 from bwmr_core.diagnostics.verdict import Judgement, judged, verb
-from bwmr_core.instruments.prepared import Trait
+from bwmr_core.instruments.prepared import Background
 from bwmr_core.instruments.preparing import Inputs
 from bwmr_core.methods import multivariable
+from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import Estimate
+from bwmr_core.methods.luck import Correlation
 from bwmr_core.methods.regression import Regression, regress, with_intercept
-from bwmr_core.settings import Description, Settings
+from bwmr_core.settings import Settings
 from bwmr_core.sumstats.candidates import passes
 from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.rows import optional_values
+from bwmr_core.sumstats.traits import answers_to, label_rows
 
 # An exposure of which the others explain more than this cannot be told from them.
 _MOST_EXPLAINED = 0.99
@@ -63,6 +69,13 @@ class Multivariable(InstrumentAnalysis):
                 f"files have; there are {self.n_snps}. Use full results, a looser threshold or "
                 f"fewer exposures. {' '.join(losses)}".strip()
             )
+        lowest = -1 / (len(self.names) - 1)
+        if (self.settings.exposure_correlation or 0) <= lowest:
+            raise InputError(
+                f"Every two of {len(self.names)} exposures cannot have a correlation of "
+                f"{lowest:.2g} or less. Give a higher one.",
+                ("exposure_correlation",),
+            )
         self._refuse_twins()
 
     @cached
@@ -86,6 +99,14 @@ class Multivariable(InstrumentAnalysis):
         """Those that are significant for this exposure."""
         return passes(self.used.numbers[at].log10_p, self.settings.p_threshold)
 
+    @property
+    def _maybe_one_sample(self) -> str:
+        is_unknown = bool(np.isnan(self.correlations[:-1, :-1]).any())
+        return is_unknown * (
+            " Exposures that were measured in the same people look weaker than they are: if these "
+            "were, give their correlation."
+        )
+
     def _refuse_twins(self) -> None:
         weighted = self.x / self.measures[-1].se[:, None]
         sizes = np.linalg.norm(weighted, axis=0)
@@ -103,7 +124,8 @@ class Multivariable(InstrumentAnalysis):
             raise InputError(
                 f"{series([self.names[at] for at in involved])} are nearly the same trait, or one "
                 "is made of the others: the SNPs move them in step, so their effects cannot be "
-                "told apart. Leave one of them out."
+                f"told apart. Leave one of them out.{self._maybe_one_sample}",
+                ("exposure_correlation",) if self._maybe_one_sample else (),
             )
 
     @cached
@@ -119,13 +141,30 @@ class Multivariable(InstrumentAnalysis):
         return with_intercept(self.x, self.measures[-1].beta, self.measures[-1].se)
 
     @cached
+    def correlations(self) -> Floats:
+        """Of every two traits' errors, with the outcome last. NaN where it is unknown."""
+        found = np.full((len(self.measures),) * 2, np.nan)
+        for first, second, estimate in self.used.backgrounds:
+            found[first, second] = found[second, first] = estimate.correlation
+        if (given := self.settings.exposure_correlation) is not None:
+            found[:-1, :-1] = given
+        np.fill_diagonal(found, 1)
+        return found
+
+    @property
+    def exposure_errors(self) -> Floats:
+        return np.nan_to_num(self.correlations[:-1, :-1])
+
+    @cached
     def conditional_f(self) -> list[float]:
-        return multivariable.conditional_f(self.x, self.sx)
+        return multivariable.conditional_f(self.x, self.sx, self.exposure_errors)
 
     @cached
     def q_a(self) -> multivariable.Heterogeneity:
         betas, outcome = np.array([fit.beta for fit in self.ivw.estimates]), self.measures[-1]
-        return multivariable.q_a(self.x, self.sx, outcome.beta, outcome.se, betas)
+        return multivariable.q_a(
+            self.x, self.sx, outcome.beta, outcome.se, betas, self.exposure_errors
+        )
 
     def alone(self, at: int, on: int = -1) -> Estimate | None:
         """IVW of one exposure on another trait, with the SNPs that are significant for it."""
@@ -133,6 +172,38 @@ class Multivariable(InstrumentAnalysis):
         if not self.x[own, at].any():
             return None
         return regress(self.x[own, at, None], other.beta[own], other.se[own]).estimates[0]
+
+    def step(self, at: int, on: int = -1) -> Step | None:
+        """An exposure's own SNPs against another exposure, or against the outcome less the other
+        exposures' part. None if it has no SNPs of its own.
+        """
+        own, other, used = self.own_snps(at), self.measures[on], self.used
+        if not self.x[own, at].any():
+            return None
+        net = Effects(self.x[:, at], self.sx[:, at], other.beta, other.se)
+        shared = float(self.correlations[at, on])
+        if on == -1:
+            fits = self.ivw.estimates
+            net = multivariable.net_of_others(self.x, self.sx, other.beta, other.se, fits, at)
+            # What is taken out of the outcome brings its own errors, which may be this exposure's.
+            slopes = np.array([fit.beta * (each != at) for each, fit in enumerate(fits)])
+            brought = self.sx @ (slopes * self.exposure_errors[at])
+            shared = float(np.mean((shared * other.se - brought) / net.sy).clip(-1, 1))
+        pair = replace(
+            used,
+            traits=(used.traits[at], used.traits[on]),
+            numbers=(used.numbers[at], used.numbers[on]),
+            backgrounds=() if np.isnan(shared) else (Background(0, 1, Correlation(shared)),),
+        )
+        given = [self.measures[at].take(own), other.take(own)]
+        provenance = replace(self.provenance, findings=())
+        return Step(
+            pair.without(~own, "above_p_threshold"), provenance, Settings(), given, net[own]
+        )
+
+    @cached
+    def direct_steps(self) -> list[Step | None]:
+        return [self.step(at) for at in range(len(self.names))]
 
     def _between(self, at: int, on: int = -1) -> list[Finding]:
         own = self.own_snps(at) if self.own_snps(at).any() else np.ones(self.n_snps, dtype=bool)
@@ -162,8 +233,9 @@ class Multivariable(InstrumentAnalysis):
                     "weak_conditional_f",
                     f"The conditional F of {name} is {number(min(f, 9.9), 2)}, below {WEAK_F}: the "
                     "SNPs hardly tell it from the other exposures, so every direct effect may be "
-                    f"biased.{cause if f < 2 and not lacking else ''}",
+                    f"biased.{cause if f < 2 and not lacking else ''}{self._maybe_one_sample}",
                     "unclear",
+                    remedy=("exposure_correlation",) if self._maybe_one_sample else (),
                     brief="the SNPs are too weak",
                 )
         for name in lacking:
@@ -193,11 +265,17 @@ class Multivariable(InstrumentAnalysis):
 
     def _against_direct_effect(self, at: int) -> Iterator[Finding]:
         yield from (*self._between(at), *self._shared_cautions)
+        direct, step = self.ivw.estimates[at], self.direct_steps[at]
+        yield from could_be_chance(direct, "multivariable IVW")
         egger = [fit.direction for fit in self.egger.estimates] if self.egger else [0]
-        direction = self.ivw.estimates[at].direction
-        if direction and egger[0] and egger[at + 1] != direction:
+        if direct.direction and egger[0] and egger[at + 1] != direct.direction:
             text = f"MV-Egger does not find the effect of {self.names[at]}"
             yield Finding("common_push", f"The SNPs seem to push one way, and {text}.", "doubt")
+        if direct.direction and step:
+            yield from step.against(direct)
+        elif direct.direction:
+            text = f"With no SNPs of its own, the effect of {self.names[at]} cannot be checked."
+            yield Finding("unchecked", text, "doubt")
 
     def _judge_direct_effect(self, at: int) -> Judgement:
         name, outcome, direct = self.names[at], self.outcome.name, self.ivw.estimates[at]
@@ -211,12 +289,10 @@ class Multivariable(InstrumentAnalysis):
         }
         is_lost = alone and alone.direction and direct.beta / alone.beta < 0.5
         lost = ["Its apparent effect alone may really be that of another exposure."]
-        return judged(
-            direct.direction,
-            self._against_direct_effect(at),
-            headlines,
-            {"none": lost if is_lost else []},
-        )
+        support: dict[Grade, Iterable[str]] = {"none": lost if is_lost else []}
+        if step := self.direct_steps[at]:
+            support |= {"firm": step.support(), "tentative": step.notable_snps()}
+        return judged(direct.direction, self._against_direct_effect(at), headlines, support)
 
     def _judgements(self) -> Iterator[Judgement]:
         return map(self._judge_direct_effect, range(len(self.names)))
@@ -237,77 +313,10 @@ class Multivariable(InstrumentAnalysis):
             },
             "alone": [fit and fit.as_numbers() for fit in map(self.alone, range(len(self.names)))],
             "conditional_f": self.conditional_f,
+            "exposure_correlations": list(map(optional_values, self.correlations[:-1, :-1])),
             "q_a": self.q_a._asdict(),
             "dropped": dict(self.dropped),
         }
-
-
-class Paths(NamedTuple):
-    total: Estimate
-    a: Estimate
-    b: Estimate
-    direct: Estimate
-    indirect: Estimate
-    proportion: Estimate | None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Mediation(Multivariable):
-    """The second exposure is the mediator. `verdict` is on the indirect effect."""
-
-    KIND = "mediation"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if len(self.names) != 2 or self.alone(0) is None:
-            raise CannotFit(
-                f"No SNP that all files have is significant for {self.names[0]}, so its total "
-                "effect is unknown. Use a looser threshold.",
-                ("p_threshold",),
-            )
-
-    def description(self, trait: Trait) -> Description:
-        """What the settings say of the exposure is not said of the mediator."""
-        return trait.said if trait is self.instruments.traits[1] else super().description(trait)
-
-    @cached
-    def paths(self) -> Paths:
-        total, a, (direct, b) = self.alone(0), self.alone(0, on=1), self.ivw.estimates
-        assert total and a
-        indirect = multivariable.product(a, b)
-        has_share = total.direction and indirect.beta * total.beta >= 0
-        share = multivariable.share(indirect, total) if has_share else None
-        return Paths(total, a, b, direct, indirect, share)
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.verdicts[-1]
-
-    def _cautions(self) -> Iterator[Finding]:
-        if self.paths.proportion is None:
-            why = "the total effect cannot be told from 0"
-            if self.paths.total.direction:
-                why = "the indirect effect and the total effect have opposite signs"
-            yield Finding("no_proportion", f"No proportion mediated is given, because {why}.")
-        yield from (*self._between(0, on=1), *super()._cautions())
-
-    def _judgements(self) -> Iterator[Judgement]:
-        yield from super()._judgements()
-        (cause, mediator), outcome = self.names, self.outcome.name
-        direction, way = self.paths.indirect.direction, f"by way of {mediator}"
-        headlines: dict[Grade, str] = {
-            "firm": f"An increase in {cause} appears to {verb(direction)} {outcome} {way}.",
-            "tentative": f"An increase in {cause} may {verb(direction)} {outcome} {way}, but the "
-            "evidence is not firm.",
-            "none": f"There is no clear evidence that {cause} affects {outcome} {way}.",
-            "unclear": f"No conclusion can be drawn on the effect of {cause} {way}",
-        }
-        against = [*self._between(0, on=1), *self._against_direct_effect(1)]
-        yield judged(direction, against, headlines, {})
-
-    def _answer(self) -> dict[str, Any]:
-        numbers = {name: fit and fit.as_numbers() for name, fit in self.paths._asdict().items()}
-        return numbers | {"n_snps": self.n_snps, "verdict": self.verdict.to_dict()}
 
 
 def table_columns(exposures: Sumstats, outcome: Sumstats) -> list[str]:
@@ -315,3 +324,11 @@ def table_columns(exposures: Sumstats, outcome: Sumstats) -> list[str]:
     sets, own = exposures.mapping.result_sets, outcome.mapping.result_sets
     taken = own.chosen if own and outcome.source.has_same_bytes(exposures.source) else None
     return [label for label in sets.options if label != taken] if sets else []
+
+
+def table_traits(exposures: Sumstats, outcome: Sumstats) -> list[str | None]:
+    """The traits of a long table, less the one that is read as the outcome."""
+    blocks = exposures.blocks(silent, ("trait",))
+    labels = dict.fromkeys(name for each in blocks for name in label_rows(each, exposures.columns))
+    taken = outcome.choices.trait if outcome.source.has_same_bytes(exposures.source) else None
+    return [name for name in labels if name and not (taken and answers_to(name, taken))] or [None]

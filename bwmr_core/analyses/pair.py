@@ -41,6 +41,7 @@ from bwmr_core.methods.registry import (
 from bwmr_core.settings import SIDES, fit_options
 from bwmr_core.sumstats.rows import optional_values
 
+_LOCUS_BASES, _LOCUS_FLANK = 1_000_000, 250_000
 WEIGHT_COLUMNS = {"weight": "bwmr", "weight_mixture": MIXTURE, "weight_unit_free": "bwmr_unit_free"}
 
 
@@ -179,6 +180,13 @@ class Analysis(InstrumentAnalysis):
 
     def _cautions(self) -> Iterator[Finding]:
         yield from (*self.fit_cautions, *about_the_size(self.evidence), *self.input_findings())
+        if self.evidence.direction and (self.n_snps == 1 or self.one_locus):
+            yield Finding(
+                "one_locus",
+                "All of the evidence is from one locus, where LD between two different causal "
+                "variants could explain it. To test that, analyse the region on the One gene page, "
+                "or with bwmr region.",
+            )
         if self.settings.background_correlation is not None and not self.evidence.luck:
             yield Finding(
                 "unused_background_correlation",
@@ -188,6 +196,16 @@ class Analysis(InstrumentAnalysis):
 
     def _judgements(self) -> Iterable[Judgement]:
         return [judge_pair(self.evidence, self.cautions)]
+
+    @cached
+    def one_locus(self) -> str | None:
+        """The stretch of the genome around the SNPs, if they all lie close together."""
+        sites = self.used.sites
+        positions = [site.pos or 0 for site in sites if site.chrom == sites[0].chrom]
+        start, end = min(positions), max(positions)
+        if len(positions) < len(sites) or not start or end - start > _LOCUS_BASES:
+            return None
+        return f"{sites[0].chrom}:{max(1, start - _LOCUS_FLANK)}-{end + _LOCUS_FLANK}"
 
     @property
     def verdict(self) -> Verdict:

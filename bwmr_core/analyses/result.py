@@ -73,7 +73,8 @@ class Result(ABC):
     @property
     def findings(self) -> tuple[Finding, ...]:
         doubts = (finding for judgement in self.judgements for finding in judgement.findings)
-        return tuple(dict.fromkeys([*self.cautions, *doubts]))
+        # A verdict may take a caution more gravely, which does not make it a second finding.
+        return tuple({(each.code, each.text): each for each in (*self.cautions, *doubts)}.values())
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -78,11 +78,13 @@ def target(work: RegionWork) -> None:
 
 
 def settings(work: RegionWork) -> None:
-    label = "Names, kinds of trait, an LD panel, and settings"
+    label = "Names, kinds of trait, an LD panel, priors and settings"
     with folded(label, "region-settings", needed=False):
         for column, shown in zip(side_by_side("region-traits"), SIDES, strict=True):
             with column:
                 trait_controls(work, work.given_as(shown))
+                setting_control(work, f"{work.given_as(shown)}_sd")
         if not work.reopened:
             uploads.map_boxes("region's", work)
         settings_section(work, "snps", clump_r2={"usual": USUAL_R2})
+        settings_section(work, "advanced")

@@ -17,6 +17,7 @@ from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets import take_away
 from bwmr_core.dashboard.widgets.charts import chart
 from bwmr_core.dashboard.widgets.controls import bound, show_warnings, text_table
+from bwmr_core.dashboard.widgets.frame import open_locus
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.settings import NAME_LENGTH, SIDES
 from bwmr_core.views.figures import screen as figures
@@ -50,6 +51,9 @@ def open_pair(run: ScreenRun, position: int) -> None:
         )
         return
     state.guest, state.screening.opened = work, {key: work}
+    analysis = run.screen.analysis(position)
+    if run.plan and analysis and analysis.one_locus:
+        open_locus(work, analysis.one_locus)
     navigation.go_to("results")
 
 
@@ -254,8 +258,6 @@ def _pair_picker(run: ScreenRun, rows: pd.DataFrame) -> None:
     labels = dict(
         zip(ordered["exposure"] + " → " + ordered["outcome"], ordered["pair"], strict=True)
     )
-    chosen = st.selectbox(
-        "Open a pair in Results", labels, index=None, placeholder="Strongest first"
-    )
+    chosen = st.selectbox("Open a pair", labels, index=None, placeholder="Strongest first")
     if chosen is not None:
         open_pair(run, int(labels[chosen]))

@@ -31,7 +31,8 @@ def judged(
     text = headlines[grade]
     if grade == "unclear":
         text, direction = f"{text}: {blamed[0].brief}.", 0
-    reasons = (*support.get(grade, ()), *(finding.text for finding in blamed))
+    texts, added = [finding.text for finding in blamed], support.get(grade, ())
+    reasons = (*texts, *added) if direction else (*added, *texts)
     return Judgement(Verdict(grade, direction, text, reasons), blamed)
 
 

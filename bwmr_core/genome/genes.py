@@ -12,8 +12,6 @@ from bwmr_core.common import limits
 from bwmr_core.common.arrays import Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.wording import series, shorten
-from bwmr_core.sumstats.builds import BUILDS
-from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.ids import chromosome_of, locus_of, place_of
 
 CREDIT = "Genes are the nearest protein-coding ones in GENCODE 32 (Frankish et al. 2019)."
@@ -86,16 +84,20 @@ def _load(build: str) -> Genes:
     )
 
 
-def bounds_of(gene: str, region: str, flank_kb: float, file: Sumstats) -> tuple[int, int]:
+def bounds_of(gene: str, region: str, flank_kb: float, build: str) -> tuple[int, int]:
     """The first and last locus of a gene or else a typed region, with its flanks."""
-    start, end = _of_gene(gene, file) if gene else _of_region(region)
-    start, end = max(start - int(1000 * flank_kb), _origin(start) + 1), end + int(1000 * flank_kb)
+    bounds = _of_gene(gene, build) if gene else _of_region(region)
+    start, end = widened(bounds, int(1000 * flank_kb))
     if end - start > limits.REGION_BASES:
         raise InputError(
             f"{region_text(start, end)} is wider than the limit of "
             f"{limits.REGION_BASES // 10**6} Mb. Choose a narrower region."
         )
     return start, end
+
+
+def widened(bounds: tuple[int, int], bases: int) -> tuple[int, int]:
+    return max(bounds[0] - bases, _origin(bounds[0]) + 1), bounds[1] + bases
 
 
 def _origin(locus: int) -> int:
@@ -117,21 +119,15 @@ def _of_region(text: str) -> tuple[int, int]:
     return locus_of(found[1], int(found[2])), locus_of(found[1], int(found[3]))
 
 
-def _of_gene(name: str, file: Sumstats) -> tuple[int, int]:
-    if file.build is None or file.build.name not in BUILDS:
-        raise InputError(
-            f"To find {shorten(name)} in {file.name}, its genome build must be known as GRCh37 or "
-            "GRCh38. Give the build, or positions.",
-            ("build",),
-            file.role,
-        )
-    genes = genes_of(file.build.name)
+def _of_gene(name: str, build: str) -> tuple[int, int]:
+    genes = genes_of(build)
     if not (found := genes.called(name)):
         similar = genes.resembling(name)
         raise InputError(
-            f"There is no protein-coding gene '{shorten(name)}' in GENCODE 32. "
+            f"There is no protein-coding gene '{shorten(name)}' in our list, GENCODE 32. "
+            "Its symbols are those of 2019, so a gene that was renamed since has its old one. "
             + (f"Similar names are {series(similar)}. " if similar else "")
-            + "Use its official symbol or Ensembl id, or give the region's positions."
+            + "Use the old symbol or the Ensembl id, or type the region, as in 1:55000000-55200000."
         )
     # A few symbols have two entries, side by side or on X and Y.
     near = [gene for gene in found if gene.start - found[0].start < limits.REGION_BASES // 10]

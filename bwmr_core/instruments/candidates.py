@@ -105,7 +105,7 @@ def of_several_exposures(
         advice = selecting.nothing_significant(found, settings)
         raise InputError(f"No exposure has an instrument. {advice}", advice.remedy)
     first = look_up(files[0], Wanted([*theirs.parts, tops[0]]), step, purpose="several")
-    best, strays = np.full(len(first.rows), np.nan), []
+    (best, strongest), strays = np.full((2, len(first.rows)), np.nan), []
     for file, leads in zip(files, tops, strict=True):
         matching = Matching(leads, first, file, "exposure", chain)
         matching.require_some(file.name)
@@ -114,6 +114,7 @@ def of_several_exposures(
         note_extract(first, matching.absent, ledger)
         matched = matching.matched
         np.fmin.at(best, matching.hits.at[matched], leads.rows.log10_p[leads.at[matched]])
+        np.fmax.at(strongest, matching.hits.at[matched], leads.rows.strength[leads.at[matched]])
         strays.append(leads.rows.take(leads.at[~matched]))
     lacking = Rows.joined(strays)
     once = np.sort(np.unique(lacking.site, return_index=True)[1])
@@ -121,4 +122,5 @@ def of_several_exposures(
     rows = first.rows.pick(np.flatnonzero(~np.isnan(best)))
     if ledger.rule.filters(settings):
         ledger.restore("above_p_threshold", rows[~passes(first.rows.log10_p[rows.at], threshold)])
-    return Matched.of(selecting.ranked_by(rows, best[rows.at]), rows, chain), first, found
+    leads = selecting.ranked_by(rows, best[rows.at], strongest[rows.at])
+    return Matched.of(leads, rows, chain), first, found

@@ -61,7 +61,8 @@ def from_one_table(read: Sequence[Candidates], settings: Settings, ledger: Ledge
     snps = _joined(read, ledger)
     if len(read) > 2:
         best = np.min([each.rows.log10_p[each.at] for each in snps.rows[:-1]], axis=0)
-        snps = replace(snps, lead=selecting.ranked_by(snps.first, best))
+        z = np.max([each.rows.strength[each.at] for each in snps.rows[:-1]], axis=0)
+        snps = replace(snps, lead=selecting.ranked_by(snps.first, best, z))
     if ledger.rule.filters(settings) and len(snps):
         snps = snps.where(selecting.significant(snps.lead, settings, ledger))
         if not len(snps):

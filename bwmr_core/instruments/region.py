@@ -1,16 +1,17 @@
 """A region's SNPs: all of them for colocalisation, and the instruments with their LD."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from bwmr_core.common import limits
-from bwmr_core.common.arrays import Floats
+from bwmr_core.common.arrays import Floats, Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.progress import Progress, portion
-from bwmr_core.common.wording import count
-from bwmr_core.genome.genes import bounds_of, region_text
+from bwmr_core.common.wording import count, shorten
+from bwmr_core.genome.genes import bounds_of, region_text, widened
 from bwmr_core.genome.panel import Panel
 from bwmr_core.instruments import selecting
 from bwmr_core.instruments.assembling import finished, note_idle_settings, thinned
@@ -21,20 +22,28 @@ from bwmr_core.instruments.matched import Matched, panel_signs
 from bwmr_core.instruments.panel_checks import about_ancestry
 from bwmr_core.instruments.prepared import Instruments
 from bwmr_core.instruments.preparing import Inputs, check_files, trait_of, with_outcome
+from bwmr_core.instruments.region_checks import (
+    SURROUNDINGS,
+    about_rows,
+    about_signals,
+    about_surroundings,
+    r2_with,
+)
 from bwmr_core.methods.colocalisation import trait_sd
 from bwmr_core.settings import Settings, is_given, usual
 from bwmr_core.sumstats.alleles import Signs
-from bwmr_core.sumstats.candidates import Stretch, find_stretch
+from bwmr_core.sumstats.builds import BUILDS
+from bwmr_core.sumstats.candidates import Candidates
 from bwmr_core.sumstats.file import Sumstats
-from bwmr_core.sumstats.lookup import Wanted, look_up
+from bwmr_core.sumstats.lookup import Wanted
 from bwmr_core.sumstats.meaning.cells import first_known
 from bwmr_core.sumstats.rows import Rows
+from bwmr_core.sumstats.vicinity import Bounds, Vicinity, find_vicinity
 
 USUAL_R2 = 0.1
 # Even from a list, a SNP this close to another adds only instability.
 DUPLICATE_R2 = 0.95
 _LEAST_EIGENVALUE = 0.01
-_LOG10_NOT_SIGNIFICANT = np.log10(0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +69,13 @@ def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> Re
     given = list(reversed(inputs.traits)) if settings.reverse else inputs.traits
     files, (panel, chain) = [trait.file for trait in given], inputs.maps
     check_files(files, panel)
-    stretch, bounds = _stretch(files[0], settings, portion(progress, 0, 2))
-    wanted = Wanted(in_every_place(stretch.rows.pick(), chain))
-    found = look_up(files[1], wanted, portion(progress, 1, 2), purpose="region")
+    nearby, named = _vicinity(files[0], settings, portion(progress, 0, 2))
+    stretch = nearby.stretch(named)
+    bounds = _bounds(stretch, named)
+    places = in_every_place(stretch.rows.pick(), chain)
+    spans = [bounds, *filter(None, (_span(each.locus) for each in places[1:]))]
+    spans = [widened(span, SURROUNDINGS) for span in spans if files[1].first_rows.locus.any()]
+    found = find_vicinity(files[1], tuple(spans), portion(progress, 1, 2), Wanted(places))
     traits = [trait_of(stretch, given[0].said), trait_of(found, given[1].said)]
     every_row = Settings(instruments="list", standardise=settings.standardise)
 
@@ -91,9 +104,16 @@ def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> Re
     elif len(snps):
         snps, ledger.rule = thinned(snps, every_row, None, ledger), rule
         note_idle_settings(settings, None, ledger)
+    own_z, other_z = (numbers.beta / numbers.se for numbers in whole.numbers)
+    their_rows = _outcomes_rows(found, everything, bounds, progress)
     findings = [
-        _only_significant(each.file) for each in (stretch, found) if _is_filtered(each.rows)
+        *about_rows(files[0], nearby.rows_in(named), own_z, files[1]),
+        *about_rows(files[1], their_rows, other_z, files[0]),
+        *about_signals(whole, everything, files, panel, bounds),
     ]
+    if named:
+        around = nearby.rows_in(widened(named, SURROUNDINGS))
+        findings += about_surroundings(files[0], around, named, _flank_kb(settings))
     if not len(snps):
         findings.append(_no_instrument(n_significant, settings, panel))
     return RegionSnps(
@@ -120,36 +140,61 @@ def for_region(settings: Settings, bounds: tuple[int, int]) -> Settings:
     )
 
 
-def _stretch(
+def _flank_kb(settings: Settings) -> float:
+    return settings.flank_kb if settings.gene or is_given(settings.flank_kb) else 0
+
+
+def _vicinity(
     file: Sumstats, settings: Settings, progress: Progress
-) -> tuple[Stretch, tuple[int, int]]:
+) -> tuple[Vicinity, Bounds | None]:
+    """With the region that was named, if any. A gene is placed once the pass shows the build."""
     if not file.first_rows.locus.any():
         raise InputError(f"{file.name} has no positions, which a region needs. Use a fuller file.")
-    bounds = None
-    if settings.gene or settings.region:
-        flank_kb = settings.flank_kb if settings.gene or is_given(settings.flank_kb) else 0
-        bounds = bounds_of(settings.gene, settings.region, flank_kb, file)
-    stretch = find_stretch(file, bounds, progress)
-    loci = stretch.rows.locus[stretch.rows.locus > 0]
-    if not loci.size:
+    if not (settings.gene or settings.region):
+        return find_vicinity(file, None, progress), None
+    place = partial(bounds_of, settings.gene, settings.region, _flank_kb(settings))
+    spans = []
+    for build in [file.choices.build] if file.choices.build in BUILDS else BUILDS:
+        try:
+            spans.append(widened(place(build), SURROUNDINGS))
+        except InputError:
+            # A few genes are in one build only.
+            if not spans and build in (file.choices.build, BUILDS[-1]):
+                raise
+    nearby = find_vicinity(file, spans, progress)
+    build = file.build.name if file.build else ""
+    if settings.gene and build not in BUILDS:
         raise InputError(
-            f"{file.name} has no usable SNP in {region_text(*bounds) if bounds else 'it'}. "
+            f"To find {shorten(settings.gene)} in {file.name}, its genome build must be known as "
+            "GRCh37 or GRCh38. Give the build, or positions.",
+            ("build",),
+            file.role,
+        )
+    return nearby, place(build)
+
+
+def _bounds(stretch: Candidates, named: Bounds | None) -> Bounds:
+    if not (span := _span(stretch.rows.locus)):
+        raise InputError(
+            f"{stretch.file.name} has no usable SNP in {region_text(*named) if named else 'it'}. "
             "Check the genome build, widen the region, or use the study's full results."
         )
-    return stretch, bounds or (int(loci.min()), int(loci.max()))
+    return named or span
 
 
-def _is_filtered(rows: Rows) -> bool:
-    return not (rows.log10_p > _LOG10_NOT_SIGNIFICANT).any()
+def _span(loci: Ints) -> Bounds | None:
+    """Without the odd SNP that another build puts far away."""
+    if not (loci := np.sort(loci[loci > 0])).size:
+        return None
+    loci = loci[np.abs(loci - loci[len(loci) // 2]) <= limits.REGION_BASES]
+    return int(loci[0]), int(loci[-1])
 
 
-def _only_significant(file: Sumstats) -> Finding:
-    return Finding(
-        "coloc_only_significant",
-        f"{file.name} seems to hold only significant SNPs here. Colocalisation needs all of the "
-        "region's SNPs, so do not rely on it: use the full summary statistics.",
-        "doubt",
-    )
+def _outcomes_rows(found: Vicinity, shared: Matched, bounds: Bounds, progress: Progress) -> Rows:
+    """All that the outcome has in the region, in whichever build it is."""
+    theirs = shared.last.locus
+    span = bounds if (theirs == shared.first.locus).mean() > 0.5 else _span(theirs)
+    return find_vicinity(found.file, [span], progress).rows_in(span) if span else found.rows
 
 
 def _no_instrument(n_significant: int, settings: Settings, panel: Panel | None) -> Finding:
@@ -215,11 +260,6 @@ def _with_correlation(
 
 
 def _r2_with_top(leading: Matched, everything: Matched, panel: Panel) -> Floats | None:
-    top = leading.take(np.atleast_1d(leading.strength.argmax()))
-    variants, known = panel.find(*everything.identities)
-    index, is_known = panel.find(*top.identities)
-    if not is_known.all():
-        return None
-    r2 = np.full(len(everything), np.nan)
-    r2[known] = panel.correlations(index[np.zeros(known.sum(), np.int64)], variants[known]) ** 2
-    return r2
+    top = leading.first.at[leading.strength.argmax()]
+    r2 = r2_with(everything, panel, int(np.argmax(everything.first.at == top)))
+    return r2 if np.isfinite(r2).any() else None

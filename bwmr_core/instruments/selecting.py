@@ -77,10 +77,10 @@ def nothing_significant(candidates: Candidates, settings: Settings) -> InputErro
     )
 
 
-def ranked_by(picked: Picked, log10_p: Floats) -> Picked:
-    """The same rows, to be selected and clumped by this p."""
+def ranked_by(picked: Picked, log10_p: Floats, z: Floats) -> Picked:
+    """The same rows, to be selected and clumped by this p and |z|."""
     rows = picked.rows.take(picked.at)
-    return replace(rows, log10_p=log10_p, z=np.full(len(rows), np.nan)).pick()
+    return replace(rows, log10_p=log10_p, z=z).pick()
 
 
 def note_reverse(read: Collector, ledger: Ledger) -> None:

@@ -11,7 +11,6 @@ import scipy
 from bwmr_core.common.arrays import Floats
 
 SD_OF_LOG_ODDS, SD_PER_TRAIT_SD = 0.2, 0.15
-PRIOR_ONE, PRIOR_BOTH = 1e-4, 1e-5
 HYPOTHESES = (
     "Neither trait has a signal",
     "Only the exposure has a signal",
@@ -37,6 +36,18 @@ def log_bayes_factors(beta: Floats, se: Floats, prior_sd: float) -> Floats:
     return (np.log(se**2 / total) + prior_sd**2 / total * (beta / se) ** 2) / 2
 
 
+class Priors(NamedTuple):
+    """That a SNP affects the first trait alone, the second alone, or both."""
+
+    p1: float
+    p2: float
+    p12: float
+
+    def among(self, size: int) -> "Priors":
+        """As in coloc, none may expect a variant or more among this many SNPs."""
+        return Priors(*(p if p * size < 1 else 1 / (size + 1) for p in self))
+
+
 class Colocalisation(NamedTuple):
     """Each SNP's log Bayes factor for the two traits."""
 
@@ -47,9 +58,8 @@ class Colocalisation(NamedTuple):
     def top(self) -> int:
         return int(np.argmax(self.first + self.second))
 
-    def probabilities(self, one: float = PRIOR_ONE, both: float = PRIOR_BOTH) -> list[float]:
-        size = len(self.first)
-        one, both = (np.log(p if p * size < 1 else 1 / (size + 1)) for p in (one, both))
+    def probabilities(self, priors: Priors) -> list[float]:
+        p1, p2, p12 = np.log(priors.among(len(self.first)))
         total = scipy.special.logsumexp
         first, second, shared = (
             total(self.first),
@@ -62,5 +72,5 @@ class Colocalisation(NamedTuple):
             for v in (self.second, self.second[::-1])
         )
         apart = total(self.first + np.logaddexp(before, after[::-1]))
-        weights = [0, one + first, one + second, 2 * one + apart, both + shared]
+        weights = [0, p1 + first, p2 + second, p1 + p2 + apart, p12 + shared]
         return scipy.special.softmax(weights).tolist()

@@ -36,8 +36,8 @@ _AT_LOCUS = {
     for snp, (alleles, chromosome, *positions) in _MARKERS.items()
     for build, position in zip(BUILDS, positions, strict=True)
 }
-_LOCI = KeySet(np.array(list(_AT_LOCUS)))
-MARKER_POSITIONS = position_of(_LOCI.keys)
+MARKER_LOCI = KeySet(np.array(list(_AT_LOCUS)))
+MARKER_POSITIONS = position_of(MARKER_LOCI.keys)
 # A position with the right alleles can be a coincidence. With the right rsID it cannot.
 _BY_ID, _BY_ALLELES, _ENOUGH = 3, 1, 2
 
@@ -62,7 +62,7 @@ class Markers:
         self._seen: dict[tuple[str, str], int] = {}
 
     def note(self, rows: Rows) -> None:
-        at = np.flatnonzero(_LOCI.holds(rows.locus))[:100]
+        at = np.flatnonzero(MARKER_LOCI.holds(rows.locus))[:100]
         if not at.size:
             return
         for row, locus in zip(rows.pick(at), rows.locus[at].tolist(), strict=True):

@@ -5,7 +5,7 @@ from bwmr_core import Settings, analyse_mediation, analyse_multivariable, analys
 from bwmr_core.common.progress import silent
 from bwmr_core.kinds import KINDS
 from tests.dashboard.test_pages import EXPOSURE, Visit
-from tests.support import DATA
+from tests.support import DATA, FAULTS
 
 SEVERAL = DATA / "follow_ups" / "mediation"
 REGION = DATA / "follow_ups" / "coloc"
@@ -133,3 +133,31 @@ def test_a_saved_analysis_opens_on_its_own_page_and_leaves_the_pair_alone(kind):
         assert all(verdict.text in visit.text for verdict in result.verdicts)
         assert "saved analysis" not in visit.click("Close it").text
     assert visit.session.own.analysis(silent).exposure.name == "ldl"
+
+
+def test_a_signals_own_stretch_is_one_click_away():
+    folder = FAULTS / "coloc-several-signals"
+    files = ((folder / name).read_bytes() for name in ("protein.tsv", "trait.tsv"))
+    visit = Visit().with_files(*files).run("region")
+    assert "Tentative" in visit.text
+    assert "Firm" in visit.click("Analyse 1").text
+    assert visit.session.region.settings.region.startswith("1:55,420")
+
+
+def test_snps_are_excluded_and_put_back_on_the_page():
+    visit = Visit().run("multivariable").click("simulated example")
+    work = visit.session.examples["multivariable"]
+    before = work.analysis(silent)
+    visit.set("multiselect", "Excluded SNPs", list(before.ids[:2]))
+    assert work.analysis(silent).ids == before.ids[2:]
+    visit.set("multiselect", "Excluded SNPs", [])
+    assert work.analysis(silent).ids == before.ids
+
+
+def test_a_screens_hit_at_one_locus_opens_on_the_page_for_one_gene():
+    folder, visit = FAULTS / "screen-no-coloc", Visit().run("screen")
+    for label, name in (("xposure", "pqtl.tsv"), ("utcome", "y.tsv")):
+        visit.upload(label, name, (folder / name).read_bytes())
+    visit.click("Run").set("selectbox", "Open a pair", "pqtl: PCSK9 → y").run("region")
+    assert visit.session.examples["region"].analysis(silent).has("different_variants")
+    assert "different causal variants" in visit.text and visit.session.region.follows

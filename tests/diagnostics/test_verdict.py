@@ -70,9 +70,9 @@ def test_selected_snps_that_could_not_be_clumped_are_a_doubt_but_a_list_is_not()
 def test_no_evidence_says_what_could_have_been_missed():
     analysis = analyse_tables(paired_table(study(seed=2)), outcome_scale="log_odds")
     smallest = (1.959964 + 0.841621) * analysis.estimates["bwmr"].se
-    words = f"{smallest:.4f} log odds per unit (odds ratio {np.exp(smallest):.2f}"
+    words = f"{smallest:.4f} log odds in the outcome", f"(odds ratio {np.exp(smallest):.2f}"
     assert_graded(analysis, "none", 0)
-    assert words in analysis.verdict.reasons[0]
+    assert all(part in analysis.verdict.reasons[0] for part in words)
 
 
 @pytest.mark.parametrize("methods", [["egger"], ["bwmr_mixture"], ["weighted_mode", "ivw"]])

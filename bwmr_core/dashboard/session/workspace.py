@@ -157,6 +157,7 @@ class Workspace:
     def _forget_trait(self, side: str) -> None:
         if side in self.slots:
             self.set_description(side, Description())
+            self.change(**{f"{side}_sd": None} if side in SIDES else {})
             if side == "exposure":
                 self.slots.pop("selection", None)
         self.change(exclude=())
@@ -170,7 +171,8 @@ class Workspace:
                 _OPPOSITE[s]: Slot(o.source, _OPPOSITE[s], o.choices) for s, o in old.items()
             }
             said = {_OPPOSITE[side]: self.description(side) for side in SIDES}
-            self.change(reverse=False)
+            before = self.settings
+            self.change(reverse=False, exposure_sd=before.outcome_sd, outcome_sd=before.exposure_sd)
             for side in SIDES:
                 self.set_description(side, said[side])
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from bwmr_core.common.arrays import Flags, Floats
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import count, examples, shorten
+from bwmr_core.sumstats.meaning.floor import Floor
 from bwmr_core.sumstats.meaning.mapping import ColumnMapping
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES
 from bwmr_core.sumstats.rows import PROBLEM_CODES, unknown
@@ -119,6 +120,7 @@ def first_known(values: Floats, *others: Floats) -> Floats:
 class Oddities:
     def __init__(self, mapping: ColumnMapping) -> None:
         self._mapping = mapping
+        self.floor = Floor(mapping)
         self._ignored: Counter[str] = Counter()
         self._cases: defaultdict[str, list[str]] = defaultdict(list)
         self._labels: dict[str, dict[str, None]] = {header: {} for header in mapping.watched}
@@ -148,6 +150,9 @@ class Oddities:
                     f"{count(amount, 'row')}, such as {', '.join(self._cases[role])}. There, "
                     f"{instead}. Correct these cells, or choose another column.",
                 )
+        if self.floor.text and not (besides and besides.floor.text):
+            advice = "If the study gives standard errors or Z-scores, use those."
+            yield Finding("floored_p", f"{self.floor.text}. {advice}")
         for header, labels in self._labels.items():
             if len(labels) > 1 and not (besides and len(besides._labels[header]) > 1):
                 shown = examples([f"'{label}'" for label in labels][:_SHOWN])

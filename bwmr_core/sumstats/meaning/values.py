@@ -50,6 +50,7 @@ def read_rows(block: Block, mapping: ColumnMapping, oddities: Oddities | None = 
     is_data = ~_is_summary(snp) & ~_is_not_data(cells, np.isnan(rows.beta))
     if oddities:
         oddities.note(block, cells, is_data & (cells.problem == 0))
+        oddities.floor.note(rows)
     return rows.where(is_data)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from bwmr_core.analyses.multivariable import Paths
+from bwmr_core.analyses.mediation import Paths
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.wording import interval, number, shorten
 from bwmr_core.methods.registry import METHODS

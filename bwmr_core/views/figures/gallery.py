@@ -46,6 +46,8 @@ class Exhibit(NamedTuple):
     title: str
     caption: str
     draw: Callable[[], go.Figure]
+    # If its points can be picked, the id of each.
+    snps: Sequence[str] = ()
 
 
 def gallery(

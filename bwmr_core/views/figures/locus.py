@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from bwmr_core.analyses.region import Region
 from bwmr_core.common.distributions import normal_log10_ps
 from bwmr_core.common.wording import shorten
-from bwmr_core.methods.colocalisation import HYPOTHESES, PRIOR_BOTH
+from bwmr_core.methods.colocalisation import HYPOTHESES
 from bwmr_core.sumstats.ids import place_of
 from bwmr_core.views.figures import style
 
@@ -25,7 +25,7 @@ def locus_plot(region: Region) -> go.Figure:
     marker: style.Trace = {"color": style.ACCENT, "size": 7 if len(x) < 1000 else 5}
     if region.snps.r2_with_top is not None:
         marker |= {"color": region.snps.r2_with_top, "coloraxis": "coloraxis"}
-    traces, axes = [], dict[str, dict[str, object]]()
+    traces, notes, axes = [], [], dict[str, dict[str, object]]()
     floor = 0.2 if region.genes else 0.0
     domains = [(1.06 + floor) / 2, 1], [floor, (0.94 + floor) / 2]
     for axis, measure, domain in zip(("y", "y2"), whole.measures, domains, strict=True):
@@ -59,6 +59,12 @@ def locus_plot(region: Region) -> go.Figure:
             }
             | {"name": "Instrument", "showlegend": axis == "y" and bool(chosen.any())}
         )
+        top = int(y.argmax())
+        anchor, shift = ("right", -12) if x[top] > (start + end) / 2 else ("left", 12)
+        notes.append(
+            {"x": x[top], "y": y[top], "yref": axis, "text": style.safe(shorten(whole.ids[top]))}
+            | {"showarrow": False, "xanchor": anchor, "xshift": shift}
+        )
         title = f"{style.wrapped(shorten(measure.trait.name, 40), 22)}<br>−log₁₀ p"
         axes[f"yaxis{axis[1:]}"] = {
             "domain": domain,
@@ -77,6 +83,7 @@ def locus_plot(region: Region) -> go.Figure:
         f"Position on chromosome {place_of(region.snps.bounds[0], {})[0]} (Mb)",
         "",
         height=600,
+        annotations=notes,
         coloraxis={"cmin": 0, "cmax": 1, "colorscale": _LD_COLOURS}
         | {"colorbar": {"title": {"text": "r²"}, "thickness": 10, "len": 0.5, "outlinewidth": 0}},
         xaxis={"range": [start - (end - start) / 50, end + (end - start) / 50 + 1e-6]}
@@ -105,10 +112,8 @@ def _gene_track(region: Region, start: float, end: float) -> list[style.Trace]:
 
 
 def prior_plot(region: Region) -> go.Figure:
-    priors = np.geomspace(1e-8, 1e-4, 33).tolist()
-    none, first, second, apart, shared = np.array(
-        [region.coloc.probabilities(both=p) for p in priors]
-    ).T
+    priors = np.geomspace(min(1e-8, region.priors.p12), max(1e-4, region.priors.p12), 33).tolist()
+    none, first, second, apart, shared = np.array([region.with_p12(p) for p in priors]).T
     traces = [
         style.line(priors, shared.tolist(), HYPOTHESES[4], style.ACCENT, "solid"),
         style.line(priors, apart.tolist(), HYPOTHESES[3], "#E8590C", "dash"),
@@ -121,7 +126,7 @@ def prior_plot(region: Region) -> go.Figure:
         "Prior that a SNP affects both traits",
         "Probability",
         height=340,
-        shapes=[style.rule("x", PRIOR_BOTH)],
+        shapes=[style.rule("x", region.priors.p12)],
         xaxis={"type": "log", "exponentformat": "e", "dtick": 1},
         yaxis={"range": [-0.03, 1.03]},
     )

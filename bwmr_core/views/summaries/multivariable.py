@@ -1,13 +1,18 @@
 """Several exposures, and mediation, for reading."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from bwmr_core.analyses.multivariable import Mediation, Multivariable
+from bwmr_core.analyses.mediation import Mediation
+from bwmr_core.analyses.multivariable import Multivariable
+from bwmr_core.analyses.step import Step
 from bwmr_core.common.wording import count, number, p_value, series, shorten
 from bwmr_core.methods import references
 from bwmr_core.methods.estimate import Estimate
+from bwmr_core.methods.registry import METHODS
 from bwmr_core.views import sentences
 from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
 from bwmr_core.views.text_tables import estimate_cells, flow
@@ -18,6 +23,44 @@ if TYPE_CHECKING:
     from bwmr_core.views.figures.gallery import Exhibit
 
 _EFFECTS = ("alone", "direct", "direct, MV-Egger")
+
+
+def _errors_text(result: Multivariable) -> str:
+    given = result.settings.exposure_correlation
+    if given is not None:
+        return f"the exposures' errors were taken to have a correlation of {given:g}"
+    known = [
+        f"{value:.2f} for {result.names[first]} and {result.names[second]}"
+        for first, second in combinations(range(len(result.names)), 2)
+        if not math.isnan(value := result.correlations[first, second])
+    ]
+    if not known:
+        return "the exposures' errors were taken to be uncorrelated, as in separate samples"
+    return f"the correlation of the errors was estimated across the genome: {'; '.join(known)}"
+
+
+def _scatter(step: Step, position: int, direct: Estimate) -> "Exhibit":
+    from bwmr_core.views.figures import gallery, points, scatter, style
+
+    lines = [
+        scatter.Slope("Direct effect", style.GREY, "dash", direct.beta),
+        *scatter.slopes(step, step.weighted_methods),
+    ]
+    draw = partial(
+        scatter.effects_scatter,
+        points.Points.of(step, step.weighted_by),
+        lines,
+        sentences.with_unit(step.exposure),
+        f"{shorten(step.outcome.name)}, adjusted",
+    )
+    caption = (
+        f"Each point is a SNP that is significant for it. The other exposures' part is taken out "
+        f"of its effect on {step.outcome.name}, so the slope is the direct effect."
+    )
+    if step.weighted_by:
+        caption += f" Colours show the weights of {METHODS[step.weighted_by].label}."
+    title = f"The SNPs of {step.exposure.name}"
+    return gallery.Exhibit(f"scatter_{position}", title, caption, draw, step.ids)
 
 
 class MultivariableSummary(Summary[Multivariable]):
@@ -60,7 +103,8 @@ class MultivariableSummary(Summary[Multivariable]):
         if result.egger and (fit := result.egger.estimates[0]):
             checks["MV-Egger intercept"] = f"{number(fit.beta)}, p = {p_value(fit.log10_p)}"
         rows = [{"Check": check, "Result": text} for check, text in checks.items()]
-        yield Section(f"Checks on {count(result.n_snps, 'SNP')}", rows)
+        note = f"For F and Q_A, {_errors_text(result)}."
+        yield Section(f"Checks on {count(result.n_snps, 'SNP')}", rows, [note])
         start = "rows in {}, and SNPs that only other exposures add"
         yield Section("From file to fit", flow(result, start))
 
@@ -80,7 +124,19 @@ class MultivariableSummary(Summary[Multivariable]):
             "same allowing for pleiotropy in one direction. Bars are 95% intervals."
         )
         draw = partial(forest.forest, rows, title, 34, as_ratios=bool(ratio))
-        return [gallery.Exhibit("forest", "Alone, and allowing for the others", caption, draw)]
+        steps = enumerate(self.result.direct_steps, start=1)
+        return [
+            gallery.Exhibit("forest", "Alone, and allowing for the others", caption, draw),
+            *self._diagrams(),
+            *(
+                _scatter(step, at, fit)
+                for (at, step), fit in zip(steps, self.result.ivw.estimates, strict=True)
+                if step
+            ),
+        ]
+
+    def _diagrams(self) -> list["Exhibit"]:
+        return []
 
     def _estimate_rows(self) -> list[dict[str, Any]]:
         outcome = self.result.outcome
@@ -112,25 +168,32 @@ class MultivariableSummary(Summary[Multivariable]):
         yield from instrument_sentences(result, "any exposure's data")
         yield "Each had effects on every trait."
         if result.instruments.clumping != "none":
-            yield "For clumping, each was ranked by its smallest p for any exposure."
+            yield "For clumping, each was ranked by its strongest association with any exposure."
         egger = f", and MV-Egger oriented to {result.names[0]} [2]" if result.egger else ""
         yield f"We used multivariable IVW with multiplicative random effects [1]{egger}."
         yield "Strength and heterogeneity were assessed by the conditional F and Q_A [3]."
+        yield f"For those, {_errors_text(result)}."
+        yield (
+            "Each direct effect was checked by BWMR [4] and by a mixture model of the software's "
+            "own, on that exposure's SNPs and the outcome less the other exposures' effects."
+        )
         yield "Each exposure's effect alone is IVW on the SNPs that are significant for it."
 
     def references(self) -> Sequence[str]:
-        return references.MV_IVW, references.MV_EGGER, references.CONDITIONAL_F
+        return (
+            references.MV_IVW,
+            references.MV_EGGER,
+            references.CONDITIONAL_F,
+            METHODS["bwmr"].reference,
+        )
 
     def limits(self) -> Iterator[str]:
         yield (
             "The SNPs must reach the outcome only through the exposures that are included. Unlike "
-            "BWMR, these methods give outliers full weight."
+            "BWMR, multivariable IVW gives outliers full weight: the verdicts check for them, but "
+            "the estimates are not corrected."
         )
-        yield (
-            "The conditional F and Q_A take the exposures' errors as uncorrelated, which is untrue "
-            "if their studies share participants. Sample overlap and population structure are not "
-            "corrected."
-        )
+        yield "Nor are they corrected for overlap with the outcome's sample, or for ancestry."
 
     def operands(self, paths: Sequence[str]) -> list[str]:
         return ["--exposures", *paths[:-1], "--outcome", paths[-1]]
@@ -151,18 +214,21 @@ class MediationSummary(MultivariableSummary):
             text += f" That is {share.beta:.0%} of its total effect ({interval})."
             if share.beta > 1:
                 text += " Over 100% means that the direct effect pulls the other way."
+        elif share and paths.indirect.direction:
+            text += " No proportion is given, since that needs both steps to be firm."
         return [*super().numbers(), text]
 
     def _paths(self) -> list[tuple[str, Estimate, str]]:
         """Each with its units."""
         paths, unit = self.result.paths, self.result.outcome.unit
+        share = paths.proportion if self.result.verdict.grade == "firm" else None
         listed = [
             ("Total effect", paths.total, unit),
             ("Exposure on mediator (a)", paths.a, self.result.measures[1].trait.unit),
             ("Mediator on outcome (b)", paths.b, unit),
             ("Direct effect", paths.direct, unit),
             ("Indirect effect (a × b)", paths.indirect, unit),
-            ("Proportion mediated", paths.proportion, "share of the total"),
+            ("Proportion mediated", share, "share of the total"),
         ]
         return [(name, fit, unit or "units") for name, fit, unit in listed if fit]
 
@@ -173,7 +239,7 @@ class MediationSummary(MultivariableSummary):
         ]
         yield from (Section("Mediation", rows), *super().sections())
 
-    def exhibits(self) -> list["Exhibit"]:
+    def _diagrams(self) -> list["Exhibit"]:
         from bwmr_core.views.figures import forest, gallery
 
         outcome = self.result.outcome
@@ -183,7 +249,7 @@ class MediationSummary(MultivariableSummary):
         if outcome.unit:
             caption += f" For {outcome.name}, those are {outcome.unit}."
         draw = partial(forest.path_diagram, (*self.result.names, outcome.name), self.result.paths)
-        return [*super().exhibits(), gallery.Exhibit("paths", "Paths", caption, draw)]
+        return [gallery.Exhibit("paths", "Paths", caption, draw)]
 
     def _estimate_rows(self) -> list[dict[str, Any]]:
         own = ({"effect": k, "units": unit, **fit.as_numbers()} for k, fit, unit in self._paths())

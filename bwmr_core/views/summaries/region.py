@@ -1,15 +1,15 @@
 """One gene or region, for reading."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from bwmr_core.analyses.region import CONVINCING, Region
-from bwmr_core.common.wording import count
+from bwmr_core.common.wording import count, number, series
 from bwmr_core.genome.genes import CREDIT
 from bwmr_core.instruments.region import for_region
 from bwmr_core.methods import references
-from bwmr_core.methods.colocalisation import HYPOTHESES, PRIOR_BOTH, PRIOR_ONE
+from bwmr_core.methods.colocalisation import HYPOTHESES
 from bwmr_core.settings import Settings
 from bwmr_core.views import sentences
 from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
@@ -51,7 +51,7 @@ class RegionSummary(Summary[Region]):
         if region.estimates:
             ratio, fits = sentences.ratio_name(whole.outcome), region.estimates.items()
             rows = [{"Method": _LABELS[key]} | estimate_cells(fit, ratio) for key, fit in fits]
-            yield Section("Estimates", rows)
+            yield Section("Estimates", rows, list(_about_agreement(region)))
         doubted = " (not reliable: see the warning)" if region.coloc_doubts else ""
         rows = [
             {"Explanation": f"H{at}: {text}", "Probability": f"{p:.3f}"}
@@ -64,7 +64,10 @@ class RegionSummary(Summary[Region]):
         from bwmr_core.views.figures import locus
         from bwmr_core.views.figures.gallery import Exhibit
 
-        region, caption = self.result, "Peaks at the same SNPs point to a shared variant."
+        region = self.result
+        caption = (
+            "Each trait's strongest SNP is named. Peaks at the same SNPs point to a shared variant."
+        )
         if region.snps.r2_with_top is not None:
             caption += " Colours show LD (r²) with the strongest instrument."
         if region.genes:
@@ -76,7 +79,7 @@ class RegionSummary(Summary[Region]):
             Exhibit(
                 "prior",
                 "How much the prior matters",
-                "The upright line is the usual prior that a SNP affects both traits. A conclusion "
+                "The upright line is the prior in use that a SNP affects both traits. A conclusion "
                 "that flips close to it is fragile.",
                 partial(locus.prior_plot, region),
             ),
@@ -122,12 +125,16 @@ class RegionSummary(Summary[Region]):
             fitted = "IVW and MR-Egger" if "egger_correlated" in region.estimates else "IVW"
             yield (
                 f"We fitted {fitted} for correlated SNPs with multiplicative random effects [2], "
-                f"with signed LD from {region.provenance.panel}."
+                f"with signed LD from {region.provenance.panel}, and tested their agreement by "
+                "Cochran's Q."
             )
+        priors = [f"{name} = {p:.2g}" for name, p in region.priors._asdict().items()]
         yield (
             f"Colocalisation [1] used all {count(whole.n_snps, 'SNP')} that both files have, with "
-            f"priors p1 = p2 = {PRIOR_ONE:g} and p12 = {PRIOR_BOTH:g}."
+            f"priors {series(priors)}."
         )
+        if region.coloc_doubts:
+            yield "Its assumptions were not met, so no conclusion was drawn from it."
 
     def references(self) -> list[str]:
         of_fit = [references.CORRELATED_SNPS] if "ivw_correlated" in self.result.estimates else []
@@ -141,8 +148,21 @@ class RegionSummary(Summary[Region]):
         )
         yield "An LD panel must match the studies' ancestry. Sample overlap is not corrected."
 
+    def excludable(self) -> Sequence[str]:
+        return self.result.pair.ids if self.result.pair else ()
+
     def settings_in_use(self) -> Settings:
         return for_region(self.result.settings, self.result.snps.bounds)
+
+
+def _about_agreement(region: Region) -> Iterator[str]:
+    if q := region.cochran_q:
+        yield (
+            f"Do the instruments agree? Cochran's Q, allowing for LD, is {number(q.q)} on {q.df} "
+            f"df (p = {q.p:.2g}). A small p means that they do not."
+        )
+    if egger := region.estimates.get("egger_correlated"):
+        yield f"MR-Egger is tested with t on {egger.df} df."
 
 
 def _chance(probability: float) -> str:
@@ -177,7 +197,7 @@ def _coloc_sentence(region: Region) -> str:
 
 
 def _prior_sentence(region: Region) -> str:
-    low, high = (region.coloc.probabilities(both=PRIOR_BOTH * k) for k in (0.1, 10))
+    low, high = (region.with_p12(region.priors.p12 * k) for k in (0.1, 10))
     if all((low[at] >= CONVINCING) == (high[at] >= CONVINCING) for at in (3, 4)):
         return "That holds with a prior for sharing ten times lower or higher."
     return (

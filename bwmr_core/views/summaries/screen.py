@@ -53,10 +53,17 @@ def graded_text(screen: Screen) -> str:
     tally = [
         f"{grades[key]:,} {label.lower()}" for key, label in GRADE_LABELS.items() if grades[key]
     ]
-    return (
+    text = (
         f"Verdicts on the {count(grades.total(), 'pair')} within a 5% false discovery rate by any "
         f"method: {series(tally)}."
     )
+    codes = [each.code for judgement in screen.judgements for each in judgement.findings]
+    if lone := codes.count("one_locus"):
+        text += (
+            f" For {lone:,} of them the evidence is one locus, where LD between two different "
+            "variants could explain it. The One gene page, or bwmr region, tests that."
+        )
+    return text
 
 
 class ScreenSummary(Summary[Screen]):

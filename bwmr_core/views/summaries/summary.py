@@ -92,6 +92,10 @@ class Summary(ABC, Generic[Shown]):
         """What follows the verdicts."""
         return ()
 
+    def excludable(self) -> Sequence[str]:
+        """The SNPs that a user may leave out."""
+        return self.result.ids if isinstance(self.result, InstrumentAnalysis) else ()
+
     def details(self) -> Iterator[Section]:
         """Sections that only the report has."""
         return iter(())
