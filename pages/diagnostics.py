@@ -22,9 +22,10 @@ with st.container():
 with st.container(border=True, key="readings"):
     for reading in analysis.quick_readings:
         diagnostics.reading_row(reading)
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        setting_control(workspace, "background_correlation", step=0.05, width=300)
-        setting_control(workspace, "steiger_filter")
+        if reading.key == "background":
+            with st.columns([2, 3], gap="medium")[1]:
+                setting_control(workspace, "background_correlation", step=0.05, width=300)
+    setting_control(workspace, "steiger_filter")
     slow_reading = st.container()
 
 with st.container():

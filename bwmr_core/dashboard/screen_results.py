@@ -241,7 +241,7 @@ def results(screening: Screening) -> None:
             methods,
             format_func=lambda key: METHODS[key].label,
             width=290,
-            **kept("method", methods, methods[0]),
+            **kept("method", methods, screen.leading_method),
         )
         rows = screen.table[screen.table["method"] == method]
         _pair_picker(run, rows)
@@ -254,7 +254,8 @@ def results(screening: Screening) -> None:
 
 def _pair_picker(run: ScreenRun, rows: pd.DataFrame) -> None:
     """The way to open a pair without a mouse."""
-    ordered = rows.sort_values("log10_p")
+    others = run.screen.table[~run.screen.table["pair"].isin(rows["pair"])]
+    ordered = pd.concat([rows, others.drop_duplicates("pair")]).sort_values("log10_p")
     labels = dict(
         zip(ordered["exposure"] + " → " + ordered["outcome"], ordered["pair"], strict=True)
     )

@@ -177,10 +177,13 @@ def _shared_people_could_explain_it(evidence: Evidence) -> Iterator[Finding]:
     if not (background and evidence.luck and evidence.mixture):
         return
     if found_by(adjusted := evidence.adjusted) != evidence.direction:
+        overshot = bool(adjusted and adjusted.direction) * (
+            " That adjustment is rough and can overshoot, so it is no sign of the opposite effect."
+        )
         yield Finding(
             "shared_participants",
             "Lucky SNPs and shared participants could explain it. With the studies' background "
             f"correlation of {background.correlation:.2f}, the estimate that is adjusted for both "
-            f"{evidence.gives(adjusted) if adjusted else 'cannot be made'}.",
+            f"{evidence.gives(adjusted) if adjusted else 'cannot be made'}.{overshot}",
             "doubt",
         )

@@ -169,7 +169,7 @@ def _shared(evidence: Evidence) -> _Answer:
         )
     concern = bool(adjusted and evidence.direction and adjusted.direction != evidence.direction)
     if adjusted and evidence.direction:
-        remains = "no clear effect remains" if concern else "the effect remains"
+        remains = "the effect is no longer found" if concern else "the effect remains"
         meaning += f" Once that and their luck are allowed for, {remains}."
     return result, meaning, concern, {}
 

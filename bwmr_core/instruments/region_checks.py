@@ -122,7 +122,7 @@ def about_signals(
     ]
     if several:
         stretches = _stretches(sorted({int(loci[at]) for own in leads for at in own}), bounds)
-        advice = f" Try each one's own stretch: {', '.join(stretches)}." if stretches else ""
+        advice = f" Try each one's own stretch: {'; '.join(stretches)}." if stretches else ""
         offers = {f"Analyse {text}": {"gene": "", "region": text} for text in stretches}
         yield Finding(
             "coloc_several_signals",

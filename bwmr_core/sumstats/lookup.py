@@ -23,6 +23,8 @@ from bwmr_core.sumstats.scanning import Collector, scan_traits
 from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.text.columns import Texts
 
+_ROWS_WORTH_READING = 30_000
+
 
 class Wanted:
     """The ids and positions of some rows, from any number of tables."""
@@ -107,7 +109,8 @@ class Found(Collector):
     wanted: Wanted = field(default_factory=Wanted)
     first_lines: Block | None = None
     # The rows of the background sample, kept apart so that they raise no warnings of their own.
-    beside: "Found | None" = None
+    sample: Wanted | None = None
+    _waiting: list[Block] = field(default_factory=list)
 
     @property
     def usable_rows(self) -> int:
@@ -130,6 +133,11 @@ class Found(Collector):
         return self.beside.held if self.beside else 0
 
     @cached
+    def beside(self) -> "Found | None":
+        """The sample's rows."""
+        return Found(self.file, wanted=self.sample) if self.sample else None
+
+    @cached
     def indexed(self) -> Indexed:
         return Indexed(self.rows)
 
@@ -146,10 +154,22 @@ class Found(Collector):
         self.first_lines = (
             self.first_lines or block.take(np.arange(min(3, len(block)))).with_all_columns()
         )
-        if self.beside:
+        if not self.sample:
+            self._keep(block, also)
+            return
+        # Reading rows closely costs much the same for a few as for many, so they wait for more.
+        self._waiting.append(block.take(self._either._promising(block)[1]).with_all_columns())
+        if sum(map(len, self._waiting)) > _ROWS_WORTH_READING:
+            self.finish()
+
+    def finish(self) -> None:
+        if self.beside and self._waiting:
+            block, self._waiting = Block.joined(self._waiting), []
+            self._keep(block)
             self.beside.total_rows = self.total_rows
-            block = block.take(self._either._promising(block)[1]).with_all_columns()
             self.beside.add(block)
+
+    def _keep(self, block: Block, also: Flags | bool = False) -> None:
         by_id, promising = self._promising(block, also)
         if not promising.any():
             return
@@ -166,9 +186,7 @@ class Found(Collector):
     @cached
     def _either(self) -> "Found":
         """One test of the whole block serves both sets."""
-        return Found(
-            self.file, wanted=self.wanted.joined(self.beside.wanted if self.beside else Wanted())
-        )
+        return Found(self.file, wanted=self.wanted.joined(self.sample or Wanted()))
 
     def _promising(self, block: Block, also: Flags | bool = False) -> tuple[Flags, Flags]:
         """The rows that are wanted for certain, and all that may be."""
@@ -208,12 +226,12 @@ def look_up(
     if (
         isinstance(earlier, Found)
         and earlier.wanted.covers(wanted)
-        and (sample is None or (earlier.beside and earlier.beside.wanted.covers(sample)))
+        and (sample is None or (earlier.sample and earlier.sample.covers(sample)))
     ):
         return earlier
 
     def new() -> Found:
-        return Found(file, wanted=wanted, beside=Found(file, wanted=sample) if sample else None)
+        return Found(file, wanted=wanted, sample=sample)
 
     scanned = scan_traits(file, new, progress, every_trait=False)
     (found,) = scanned.values()

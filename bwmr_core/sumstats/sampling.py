@@ -5,7 +5,6 @@ nor on the order of the rows.
 """
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from bwmr_core.common.lazy import cached
@@ -47,7 +46,7 @@ class Sampler:
         if len(at) > 2 * self.size:
             at = at[keys[at] <= np.partition(keys[at], self.size)[self.size]]
         self._parts.append((block.take(at).with_all_columns(), keys[at]))
-        if sum(len(own) for own, _ in self._parts) > 1.5 * self.size:
+        if sum(len(own) for own, _ in self._parts) > 1.25 * self.size:
             self._prune()
 
     def _prune(self) -> None:
@@ -64,13 +63,9 @@ class Sampler:
             return Rows.joined([])
         self._prune()
         (blocks, own_keys), self._parts = zip(*self._parts, strict=True), []
-        names = blocks[0].columns
-        columns = {
-            name: pa.concat_arrays([each.columns[name] for each in blocks]) for name in names
-        }
-        lines = np.concatenate([each.lines for each in blocks])
-        rows = read_rows(Block(columns, lines), self._file.mapping)
-        keys = np.concatenate(own_keys)[lines.searchsorted(rows.line)]
+        block = Block.joined(blocks)
+        rows = read_rows(block, self._file.mapping)
+        keys = np.concatenate(own_keys)[block.lines.searchsorted(rows.line)]
         order = np.lexsort((rows.z, rows.locus, keys))
         return rows.take(order[(rows.has(None) & np.isfinite(rows.z))[order]])
 

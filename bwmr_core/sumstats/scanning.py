@@ -80,6 +80,9 @@ class Collector(ABC):
     @abstractmethod
     def add(self, block: Block) -> None: ...
 
+    def finish(self) -> None:  # noqa: B027
+        """The pass is over."""
+
     @property
     @abstractmethod
     def usable_rows(self) -> int: ...
@@ -157,6 +160,7 @@ def scan_traits(
     if chosen and not named:
         raise InputError(f"{file.name} has no column of traits in which to find '{chosen}'.")
     for collector in collectors.values():
+        collector.finish()
         collector.unusable += stray.unusable
         collector.unusable_counts += stray.unusable_counts
     return collectors

@@ -76,7 +76,7 @@ def headline_numbers(analysis: Analysis) -> str:
 
 def adjusted_label(analysis: Analysis) -> str:
     overlap = " and overlap" if analysis.evidence.background else ""
-    return f"Mixture, adjusted for luck{overlap}"
+    return f"A rough check: adjusted for luck{overlap}"
 
 
 def outliers_text(analysis: Analysis) -> str:

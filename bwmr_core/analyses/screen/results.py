@@ -1,5 +1,6 @@
 """What a screen found, with corrections for the number of pairs tested."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -89,6 +90,17 @@ class Screen(Result):
     @property
     def methods(self) -> Sequence[str]:
         return self.settings.methods or QUICK_METHODS
+
+    @cached
+    def leading_method(self) -> str:
+        """The first, unless most pairs have too few SNPs for it."""
+        counts = Counter(method for pair in self.pairs for method in pair.estimates)
+        first = self.methods[0]
+        return (
+            first
+            if 2 * counts[first] >= max(counts.values(), default=0)
+            else counts.most_common(1)[0][0]
+        )
 
     def analysis(self, at: int) -> Analysis | None:
         """A graded pair by itself, which needs no GWAS file."""

@@ -52,6 +52,15 @@ class Block:
             columns = {name: cells.take(rows) for name, cells in self.columns.items()}
         return Block(columns, self.lines[rows], fetch=self.fetch)
 
+    @staticmethod
+    def joined(blocks: Sequence["Block"]) -> "Block":
+        """Of at least one, each with all its columns."""
+        names = blocks[0].columns
+        columns = {
+            name: pa.concat_arrays([each.columns[name] for each in blocks]) for name in names
+        }
+        return Block(columns, np.concatenate([each.lines for each in blocks]))
+
     def with_all_columns(self) -> "Block":
         return Block(self.fetch(self.lines), self.lines) if self.fetch else self
 
@@ -61,35 +70,34 @@ class _Text:
 
     def __init__(self, data: bytes, first_line: int) -> None:
         self.data, self.first_line = data, first_line
-        self._codes = np.frombuffer(data, np.uint8)
-        counts = [np.count_nonzero(self._feeds(at)) for at in range(0, len(data), _STRETCH)]
-        self._lines_before = np.cumsum([0, *counts])
-        self.n_lines = int(self._lines_before[-1])
+        codes = np.frombuffer(data, np.uint8)
+        # A bit for each byte, set at line feeds, and made in parts that fit the processor's cache.
+        self._feeds = np.zeros((len(data) // 64 + 1, 8), np.uint8)
+        for at in range(0, len(data), _STRETCH):
+            bits = np.packbits(codes[at : at + _STRETCH] == _LINE_FEED)
+            self._feeds.ravel()[at // 8 : at // 8 + len(bits)] = bits
+        self._lines_up_to = np.bitwise_count(self._feeds.view(np.uint64)).cumsum(dtype=np.int32)
+        self.n_lines = int(self._lines_up_to[-1])
 
-    def _feeds(self, start: int) -> Flags:
-        return self._codes[start : start + _STRETCH] == _LINE_FEED
+    def _starts(self, rows: Ints) -> list[int]:
+        """Each is just past the line feed of that number."""
+        words = self._lines_up_to.searchsorted(rows.astype(np.int32))
+        bits = np.flatnonzero(np.unpackbits(self._feeds[words]).view(bool))
+        last_of_word = bits.searchsorted(64 * np.arange(1, len(words) + 1)) - 1
+        own = np.r_[bits, 0][last_of_word - (self._lines_up_to[words] - rows)]
+        starts: list[int] = np.where(rows, 64 * words + own % 64 + 1, 0).tolist()
+        return starts
 
-    def cut(self, lines: Ints) -> pa.Buffer:
-        rows, starts, stops = lines - self.first_line, [], []
-        stretches = np.searchsorted(self._lines_before, rows, side="right") - 1
-        for stretch in np.unique(stretches).tolist():
-            first = stretch * _STRETCH
-            ends = np.flatnonzero(self._feeds(first)) + first
-            ends = np.r_[self.data.rfind(b"\n", 0, first), ends] + 1
-            mine = rows[stretches == stretch] - self._lines_before[stretch]
-            starts.append(ends[mine])
-            stops.append(ends[mine + 1])
-        # Seen as an array whose values are a wanted line and the gap to the next, in turn.
-        offsets = np.column_stack([np.concatenate(starts), np.concatenate(stops)]).astype(np.int32)
-        buffers = [None, pa.py_buffer(offsets), pa.py_buffer(self.data)]
-        spans = pa.Array.from_buffers(pa.binary(), offsets.size - 1, buffers)
-        return spans.take(np.arange(0, offsets.size, 2)).buffers()[2]
+    def cut(self, lines: Ints) -> bytes:
+        rows = lines - self.first_line
+        spans = map(slice, self._starts(rows), self._starts(rows + 1))
+        return b"".join(map(self.data.__getitem__, spans))
 
 
 def _fetch(text: _Text, layout: Layout, wanted: Sequence[str], lines: Ints) -> Columns:
     if not len(lines):
         return dict.fromkeys(wanted, pa.array([], pa.string()))
-    columns = _parse_regular(text.cut(lines).to_pybytes(), len(lines), layout, wanted)
+    columns = _parse_regular(text.cut(lines), len(lines), layout, wanted)
     assert columns is not None
     return columns
 

@@ -25,7 +25,7 @@ _AUTOSOMES = {str(number) for number in range(1, 23)}
 _tar_entries: WeakKeyDictionary[Source, dict[str, tarfile.TarInfo]] = WeakKeyDictionary()
 ALL_CHROMOSOMES = "All chromosomes"
 _FIRST_PIECE_BYTES = 1 << 19
-_PIECE_BYTES = 1 << 23
+_PIECE_BYTES = 1 << 24
 _NESTED = "an archive inside an archive. Unpack it first"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -121,6 +122,10 @@ def read_numbers(column: Texts, decimal_comma: bool, *, whole: bool = False) -> 
     Arrow reads the plain spellings, and `parse_number` the others.
     """
     text = column
+    # Positions are read for every row of a genome, and integers are the quicker to read.
+    if whole and pc.all(pc.ascii_is_decimal(column), skip_nulls=False).as_py():
+        with suppress(pa.ArrowInvalid):
+            return np.asarray(column.cast(pa.int64()), np.float64)
     if decimal_comma:
         text = pc.replace_substring(text, ".", "?")
         text = text if whole else pc.replace_substring(text, ",", ".")

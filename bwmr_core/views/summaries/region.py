@@ -72,7 +72,7 @@ class RegionSummary(Summary[Region]):
             caption += " Colours show LD (r²) with the strongest instrument."
         if region.genes:
             caption += f" {CREDIT.replace('the nearest', 'the')}"
-        return [
+        drawn = [
             Exhibit(
                 "locus", "Both traits across the region", caption, partial(locus.locus_plot, region)
             ),
@@ -84,6 +84,7 @@ class RegionSummary(Summary[Region]):
                 partial(locus.prior_plot, region),
             ),
         ]
+        return drawn[:1] if region.coloc_doubts else drawn
 
     def table(self, name: str) -> "pd.DataFrame":
         from bwmr_core.views import tables

@@ -105,7 +105,7 @@ class ScreenSummary(Summary[Screen]):
     def exhibits(self) -> list["Exhibit"]:
         from bwmr_core.views.figures import gallery, screen
 
-        method, table = self.result.methods[0], self.result.table
+        method, table = self.result.leading_method, self.result.table
         draw = partial(screen.heatmap, self.result, table[table["method"] == method])
         return [gallery.Exhibit("heatmap", f"Every pair, by {METHODS[method].label}", MARKS, draw)]
 
