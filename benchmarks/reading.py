@@ -1,12 +1,13 @@
 """`bwmr run` on two whole genomes beside polars and bare decompression, and on 79 SNPs."""
 
+import compileall
 import json
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.genomes import median_costs, write_genome
-from benchmarks.harness import Scoreboard, in_fresh_process, seconds, write_files
+from benchmarks.harness import ROOT, Scoreboard, in_fresh_process, seconds, write_files
 from bwmr_core import Settings, analyse, read_sumstats
 from bwmr_core.simulation.examples import Example
 from bwmr_core.simulation.scenario import scenario
@@ -71,6 +72,8 @@ def few_snps(board: Scoreboard, folder: Path) -> None:
 
 
 def main() -> None:
+    # As pip leaves it. Otherwise, where Python may not keep bytecode, every run would compile.
+    compileall.compile_dir(ROOT / "bwmr_core", quiet=1)
     board = Scoreboard()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

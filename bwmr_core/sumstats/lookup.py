@@ -160,9 +160,14 @@ class Found(Collector):
         # Reading rows closely costs much the same for a few as for many, so they wait for more.
         self._waiting.append(block.take(self._either._promising(block)[1]).with_all_columns())
         if sum(map(len, self._waiting)) > _ROWS_WORTH_READING:
-            self.finish()
+            self._read_waiting()
 
     def finish(self) -> None:
+        self._read_waiting()
+        # With a million wanted rows, its tables take over 100 MB.
+        vars(self).pop("_either", None)
+
+    def _read_waiting(self) -> None:
         if self.beside and self._waiting:
             block, self._waiting = Block.joined(self._waiting), []
             self._keep(block)

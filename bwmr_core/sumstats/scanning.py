@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
-import pyarrow as pa
 
 from bwmr_core.common import limits
 from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import cached
+from bwmr_core.common.memory import give_back
 from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.cells import Oddities
@@ -22,7 +22,6 @@ from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.traits import answers_to, label_rows
 
 _UNUSABLE_ROWS_LISTED = 1_000
-# Arrow keeps freed memory for itself, where NumPy cannot use it.
 _ROWS_WORTH_RELEASING = 100_000
 _RAGGED = "wrong_number_of_values"
 
@@ -43,10 +42,12 @@ class Collector(ABC):
     def rows(self) -> Rows:
         """All that is held. Ask only once the pass is over."""
         parts, self._parts = self._parts, []
+        if self.held > _ROWS_WORTH_RELEASING:
+            give_back()
         rows = Rows.joined(parts)
         if self.held > _ROWS_WORTH_RELEASING:
             del parts
-            pa.default_memory_pool().release_unused()
+            give_back()
         return rows
 
     @cached
