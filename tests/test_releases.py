@@ -8,6 +8,7 @@ import pytest
 import bwmr_core
 from bwmr_core.cli import main
 from bwmr_core.dashboard import navigation
+from bwmr_core.kinds import KINDS
 from bwmr_core.learn.lessons import LESSONS
 from tests.support import DATA, codes
 
@@ -71,6 +72,15 @@ def test_flags(folder, command, flags, capsys):
     with pytest.raises(SystemExit):
         main([*command.split(), "--help"])
     assert set(capsys.readouterr().out.split()) >= set(flags)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_saved_analyses_of_version_2(kind):
+    path = DATA / f"analysis-v2-{kind}.json"
+    result = bwmr_core.load(path)
+    assert "estimates_changed" not in codes(result)
+    assert result.check_values().keys() == json.loads(path.read_text())["check"].keys() != set()
+    assert len(result.verdicts) == len(json.loads(path.read_text())["grades"])
 
 
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
