@@ -18,11 +18,20 @@ def allele_frequency(carriers: Carriers) -> Floats:
     return (one + 2 * two) / np.maximum(2 * (none + one + two), 1)
 
 
-def haplotype_correlation(first: Carriers, second: Carriers, least_r2: float = 0) -> Floats:
+def haplotype_correlation(
+    first: Carriers, second: Carriers, least_r2: float = 0, haploid: Carriers | None = None
+) -> Floats:
     """r of each pair of variants: positive where the counted alleles travel together, and 0 where
     a variant does not vary. It is also 0, to save work, where r² cannot reach `least_r2`.
+
+    `haploid` has, for each pair, a bit for each person with one copy, as men have of X.
     """
-    table = _count(first[:, None] & second[None])
+    table = _count(people := first[:, None] & second[None])
+    if haploid is not None:
+        # They are stored as homozygous, so each counts half. A heterozygous call is an error.
+        single = _count(people & haploid)
+        table -= single
+        table[::2, ::2] += single[::2, ::2] / 2
     # Haplotypes are certain except in people heterozygous at both variants.
     both = 2 * table[2, 2] + table[2, 1] + table[1, 2]
     neither = 2 * table[0, 0] + table[0, 1] + table[1, 0]

@@ -14,6 +14,7 @@ from bwmr_core.genome.chain import Chain
 from bwmr_core.genome.linkage import Carriers, allele_frequency, haplotype_correlation
 from bwmr_core.genome.panel_sources import Filesets, on_disk
 from bwmr_core.genome.plink_files import Keep, PlinkFiles
+from bwmr_core.sumstats.ids import chromosome_of, locus_of
 from bwmr_core.sumstats.lookup import Indexed, Links, Wanted
 from bwmr_core.sumstats.rows import Picked, Rows
 
@@ -107,10 +108,19 @@ class Panel:
         )
         return rows.pick(np.argsort(rows.locus, kind="stable"))
 
+    def _haploid(self, variants: Picked) -> Carriers | None:
+        on_x = chromosome_of(variants.locus) == chromosome_of(np.array(locus_of("X", 1)))
+        return self._sets[0].men * on_x[:, None].astype(np.uint64) if on_x.any() else None
+
     def correlations(self, first: Picked, second: Picked, least_r2: float = 0) -> Floats:
         """r between the effect alleles of each pair; maybe 0 where r² is below `least_r2`."""
         parts = (
-            haplotype_correlation(self._carriers(first[at]), self._carriers(second[at]), least_r2)
+            haplotype_correlation(
+                self._carriers(first[at]),
+                self._carriers(second[at]),
+                least_r2,
+                self._haploid(first[at]),
+            )
             for at in self._parts(len(first))
         )
         return np.concatenate([np.empty(0), *parts])

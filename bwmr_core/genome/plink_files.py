@@ -22,14 +22,22 @@ from bwmr_core.sumstats.text.source import Source
 ENDINGS = (".bed", ".bim", ".fam")
 _BIM = ("chrom", "snp", "centimorgans", "pos", "first_allele", "second_allele")
 _FAM = ("family", "person", "father", "mother", "sex", "phenotype")
+_LONGEST_LINE = 10_000
 _BED_START = b"\x6c\x1b\x01"
 
 # Given the ids and loci of some variants, which to keep.
 Keep = Callable[[Texts, Ints], Flags]
 
 
-def _lacks(people: Block, parent: str) -> Flags:
-    return flags(pc.equal(people.columns[parent].fill_null("0"), "0"))
+def _has(people: Block, column: str, code: str) -> Flags:
+    return flags(pc.equal(people.columns[column].fill_null("0"), code))
+
+
+def _as_bits(people: Flags) -> Carriers:
+    """A person has two bits in the file. This has the lower one set for each of these."""
+    bits = np.zeros((-(-len(people) // 32) * 32, 2), dtype=bool)
+    bits[: len(people), 0] = people
+    return np.packbits(bits, bitorder="little").view("<u8")
 
 
 class PlinkFiles:
@@ -42,9 +50,11 @@ class PlinkFiles:
         self.sources = [Source.of(base + ending) for ending in ENDINGS]
         self.chromosomes: set[int] = set()
         # Like PLINK, leave out children, whose haplotypes repeat their parents'.
-        blocks = self._blocks(self.sources[2], _FAM, ("father", "mother"))
-        parts = [_lacks(block, "father") & _lacks(block, "mother") for block in blocks]
-        founders = np.concatenate([np.empty(0, dtype=bool), *parts])
+        blocks = self._blocks(self.sources[2], _FAM, ("father", "mother", "sex"))
+        parts = [
+            (_has(b, "father", "0") & _has(b, "mother", "0"), _has(b, "sex", "1")) for b in blocks
+        ]
+        founders, men = np.concatenate([np.empty((2, 0), dtype=bool), *parts], axis=1)
         if founders.sum() < 2:
             raise InputError(
                 f"{self.name}.fam lists fewer than 2 unrelated people. Use a real panel."
@@ -56,10 +66,7 @@ class PlinkFiles:
         self.n_variants, spare = divmod(self.sources[0].size - len(start), self._bytes)
         if start != _BED_START or spare or not self.n_variants:
             raise self._mismatch()
-        # A person has two bits in the file. This has the lower one set for each founder.
-        bits = np.zeros((-(-len(founders) // 32) * 32, 2), dtype=bool)
-        bits[: len(founders), 0] = founders
-        self._founders = np.packbits(bits, bitorder="little").view("<u8")
+        self._founders, self.men = _as_bits(founders), _as_bits(men)
 
     @property
     def words(self) -> int:
@@ -99,14 +106,19 @@ class PlinkFiles:
     def _blocks(
         self, source: Source, names: tuple[str, ...], first: tuple[str, ...]
     ) -> Iterator[Block]:
-        layout = Layout(ALIGNED, names, (), 0, 0, "")
+        # Like PLINK, ignore further columns, such as a second phenotype.
+        with source.open() as stream:
+            width = len(stream.read(_LONGEST_LINE).partition(b"\n")[0].split())
+        further = (f"column {at + 1}" for at in range(len(names), width))
+        layout = Layout(ALIGNED, (*names, *further), (), 0, 0, "")
         parsed = parse_blocks(source.name, text_pieces(source, None), layout, names, first)
         with closing(read_ahead(parsed)) as blocks:
             for block in blocks:
                 if block.ragged:
                     raise InputError(
-                        f"{source.name}: line {block.ragged[0][0]:,} does not have PLINK's six "
-                        "values. Make the panel again with plink --make-bed."
+                        f"{source.name}: line {block.ragged[0][0]:,} does not have the same "
+                        "values as the others, of which PLINK needs six. Make the panel again "
+                        "with plink --make-bed."
                     )
                 yield block
 

@@ -16,7 +16,7 @@ from bwmr_core.genome.genes import genes_of
 from bwmr_core.genome.panel import Panel
 from bwmr_core.instruments import frequencies
 from bwmr_core.instruments.clumping import MHC_NAME, clump, in_mhc
-from bwmr_core.instruments.ledger import Ledger, in_order
+from bwmr_core.instruments.ledger import REASONS, Ledger, in_order
 from bwmr_core.instruments.matched import Matched
 from bwmr_core.instruments.panel_checks import about_ancestry, linked_snps
 from bwmr_core.instruments.prepared import Instruments, Numbers, Site, Trait
@@ -41,6 +41,7 @@ def assemble(
         ledger.findings += about_ancestry(snps, panel, ledger.files)
     snps = thinned(snps, settings, panel, ledger)
     _note_lost_loci(ledger)
+    _note_unusable(ledger)
     if ledger.clumping == "none" and len(snps) > 1:
         ledger.findings += _independence(snps, ledger)
     note_idle_settings(settings, panel, ledger)
@@ -49,6 +50,27 @@ def assemble(
         return instruments
     ids, linked = instruments.ids, zip(*linked_snps(snps, panel), strict=True)
     return replace(instruments, linked=tuple((ids[one], ids[other]) for one, other in linked))
+
+
+def _note_unusable(ledger: Ledger) -> None:
+    """Which rows fail can depend on their effect, and then the rest are a biased sample."""
+    if not ledger.started:
+        return
+    lost = sum(ledger.counts[each] for each in ("unusable_in_outcome", "flagged_in_outcome"))
+    # In a whole genome, the rows that could not be read were not all candidates.
+    unread = sum(
+        amount
+        for reason, amount in ledger.counts.items()
+        if REASONS[reason].step == "Reading" and REASONS[reason].is_fault
+    ) * (ledger.rule.name == "list")
+    lost, total = lost + unread, len(ledger.started) + unread
+    if 4 * lost > total:
+        text = (
+            f"{lost:,} of the {total:,} possible instruments were unusable or flagged. If that "
+            "depends on their effects, the rest give a biased estimate. Check the files' columns "
+            "and flags."
+        )
+        ledger.findings.append(Finding("many_unusable", text, "doubt"))
 
 
 def _note_lost_loci(ledger: Ledger) -> None:

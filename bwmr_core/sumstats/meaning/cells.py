@@ -18,6 +18,7 @@ from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.text.columns import Texts, no_texts, text_by_value
 from bwmr_core.sumstats.text.numbers import cell_text, read_numbers
 
+_HTP = "REGENIE --htp"
 _SECOND_NUMBER = r"\d\**\s*(?:[(\[]|±|\+/-)\s*(?P<second>[^)\]*]*)"
 _TWO_ALLELES = r"^[\s(\[]*(?P<first>[^/|>:,_]*)[/|>:,_](?P<second>[^)\]]*)"
 _SHOWN = 3
@@ -60,7 +61,12 @@ class Cells:
     def _split_cells(self) -> None:
         """Such as "−0.037 (0.003)" and "A/G", which two roles share."""
         headers, texts = self.mapping.columns, self.by_role
-        if "se" in texts and headers["se"] in map(headers.get, EFFECT_ROLES):
+        if "se" in texts and headers["se"] == headers.get("beta") and self.mapping.dialect == _HTP:
+            for role in ("beta", "se"):
+                texts[role] = _part(
+                    texts[role], rf"REGENIE_{role.upper()}=(?P<value>[^;]*)", "value"
+                )
+        elif "se" in texts and headers["se"] in map(headers.get, EFFECT_ROLES):
             texts["se"] = _part(texts["se"], _SECOND_NUMBER, "second")
         order = ("second", "first") if self.mapping.alleles.other_is_first else ("first", "second")
         for pair in (("effect_allele", "other_allele"), ("ref", "alt")):

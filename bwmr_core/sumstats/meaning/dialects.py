@@ -2,7 +2,7 @@
 
 Names are patterns over headers in lower case with "_" between words. A role that an entry
 leaves out is filled by evidence, and one that it sets to "" stays empty. A required name that ends
-in "!" must have values.
+in "!" must have values, and one written as name~text must have that text in them.
 """
 
 import re
@@ -96,7 +96,7 @@ DIALECTS = (
     ),
     Dialect(
         "FinnGen",
-        "chrom pos ref alt rsids sebeta",
+        "chrom pos ref alt rsids sebeta mlogp|af_alt|maf_cases",
         _alleles("alt", "ref", "af_alt"),
         log_odds_if="(af_alt|maf)_cases",
         build="GRCh38",
@@ -136,6 +136,14 @@ DIALECTS = (
     ),
     Dialect(
         "REGENIE --htp",
+        "ref alt effect lci_effect aaf num_controls! info~REGENIE_SE=",
+        # Without Firth's correction, "Effect" is a crude odds ratio that ignores the covariates.
+        _alleles("alt", "ref", "aaf") | {"beta": "info", "se": "info"},
+        ignores="([lu]ci_)?effect",
+        log_odds_if="num_controls",
+    ),
+    Dialect(
+        "REGENIE --htp",
         "ref alt effect lci_effect aaf num_controls!",
         _alleles("alt", "ref", "aaf") | {"odds_ratio": "effect"},
     ),
@@ -147,7 +155,8 @@ DIALECTS = (
     Dialect(
         "SAIGE",
         "allele1 allele2 (af|ac)_allele2",
-        _alleles("allele2", "allele1", "af_allele2") | {"z": ""},
+        _alleles("allele2", "allele1", "af_allele2") | {"z": "", "flag": ""},
+        # This is also false wherever the correction was not needed, so it is no flag.
         log_odds_if="is_spa.*",
     ),
     Dialect(
@@ -190,8 +199,8 @@ DIALECTS = (
         "GWAMA",
         "reference_allele other_allele (beta|or)_95l",
         _alleles("reference_allele", "other_allele", "eaf"),
-        # This is (OR − OR_95L) / 1.96, and no SE.
-        ignores="or_se",
+        # OR_se is (OR − OR_95L) / 1.96, and "effects" holds each study's direction.
+        ignores="or_se|effects",
     ),
     Dialect(
         "SMR",
@@ -331,6 +340,10 @@ def recognise(sample: Mapping[str, Sequence[str | None]]) -> Dialect:
     keys = {"_".join(words(header)) for header in sample}
 
     def has(name: str) -> bool:
+        if "~" in name:
+            pattern, _, text = name.partition("~")
+            cells = (cell for key in matching(pattern, sample) for cell in sample[key])
+            return any(text in (cell or "") for cell in cells)
         if not name.endswith("!"):
             return name in keys or (not name.isidentifier() and bool(matching(name, sample)))
         return any(not all(map(is_missing, sample[key])) for key in matching(name[:-1], sample))

@@ -105,7 +105,7 @@ ROLES = {
     "keep_pair": _role("Keep flag of the pair"),
     "flag": _role(
         "The study's flag on unreliable rows",
-        "lowconfidencevariant lowconfidence errcode converge converged isspaconverge",
+        "lowconfidencevariant lowconfidence errcode converge converged",
     ),
     "trait": _role(
         "Trait or gene of the row",

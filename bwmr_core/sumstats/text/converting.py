@@ -97,10 +97,18 @@ def parquet_as_text(name: str, stream: IO[bytes]) -> Iterator[Piece]:
 def _text(column: pa.Array) -> pa.Array:
     kind = column.type
     if pa.types.is_nested(kind):
-        cells = column.to_pylist()
-        joined = (",".join(map(str, c)) if isinstance(c, list) else c and str(c) for c in cells)
+        lists = column.to_pylist()
+        joined = (",".join(map(str, c)) if isinstance(c, list) else c and str(c) for c in lists)
         column = pa.array([cell or None for cell in joined], pa.string())
-    text = column.cast(pa.string()).fill_null("")
+    try:
+        text = column.cast(pa.string()).fill_null("")
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        # Bytes that are no text, such as a UUID.
+        cells = (
+            cell.hex() if isinstance(cell, bytes) else str(cell or "")
+            for cell in column.to_pylist()
+        )
+        text = pa.array(cells, pa.string())
     is_number = pa.types.is_floating(kind) or pa.types.is_integer(kind)
     return text if is_number else pc.replace_substring_regex(text, _SEPARATORS.pattern, " ")
 

@@ -1,0 +1,57 @@
+"""Files as their programs write them, where a column's name misleads."""
+
+import pandas as pd
+import pytest
+
+import bwmr_core
+from bwmr_core import InputError, read_sumstats
+from tests.support import FAULTS, analyse_tables, codes, fault, study_tables
+
+
+@pytest.mark.parametrize(
+    ("folder", "outcome", "beta"),
+    [
+        ("dialect-gwama-odds-ratios", "gwama2.out", 0.591),
+        ("dialect-gwama-odds-ratios", "gwama3.out", 0.591),
+        ("flag-saige-spa-converge", "saige.txt", 0.591),
+        ("dialect-regenie-htp-crude-or", "outcome.regenie", 0.677),
+    ],
+)
+def test_every_row_gives_the_models_own_effect(folder, outcome, beta):
+    analysis = fault(folder, "exposure.tsv", outcome)
+    assert (analysis.n_snps, analysis.outcome.ratio_kind) == (120, "odds")
+    assert analysis.estimates["bwmr"].beta == pytest.approx(beta, abs=1e-3)
+    assert analysis.verdict.grade == "firm"
+
+
+def test_phewebs_build_is_asked_for():
+    files = [FAULTS / "dialect-pheweb-build" / f"phenocode-{name}.tsv" for name in ("ldl", "chd")]
+    with pytest.raises(InputError, match="genome build"):
+        bwmr_core.analyse_region(*files, gene="PCSK9")
+    exposure = read_sumstats(files[0], build="GRCh37")
+    found = bwmr_core.analyse_region(exposure, files[1], gene="PCSK9")
+    assert exposure.dialect == "PheWeb"
+    assert found.estimates["wald"].beta == pytest.approx(0.461, abs=1e-3)
+
+
+def test_a_parquet_files_binary_column_is_ignored():
+    assert fault("parquet-binary-column", "x.csv", "uuid.parquet").n_snps == 80
+
+
+@pytest.mark.parametrize(
+    ("folder", "name", "r2", "n_snps"),
+    [("plink-fam-extra-column", "c1", 0.1, 64), ("plink-haploid-x", "c23", 0.01, 16)],
+)
+def test_clumping_keeps_as_many_as_plink(folder, name, r2, n_snps):
+    settings = {"ld_panel": FAULTS / folder / name, "instruments": "select", "clump_r2": r2}
+    assert fault(folder, f"{name}_x.tsv", f"{name}_y.tsv", **settings).n_snps == n_snps
+
+
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize(("lost", "grade"), [(10, "firm"), (11, "tentative")])
+def test_losing_over_a_quarter_as_unusable_is_a_doubt(side, lost, grade):
+    tables = study_tables(40)
+    tables[side] = tables[side].assign(converge=pd.Series([0] * lost + [1] * (40 - lost)))
+    analysis = analyse_tables(*tables)
+    assert analysis.verdict.grade == grade
+    assert ("many_unusable" in codes(analysis)) == (grade != "firm")
