@@ -84,6 +84,9 @@ def test_a_top_snp_from_fewer_people(has_n):
 def test_standard_errors_from_a_floored_p():
     assert_withheld(region("coloc-floored-p"), "coloc_floored_p")
     assert warned(read_sumstats(FAULTS / "coloc-floored-p" / "protein.tsv"), "floored_p", "30 rows")
+    table = pd.read_csv(FAULTS / "coloc-floored-p" / "protein.tsv", sep="\t")
+    zeros = table.assign(p_value=table["p_value"].where(table["p_value"] > 1e-299, 0))
+    assert_withheld(region("coloc-floored-p", zeros), "coloc_floored_p")
     sound = region("coloc-floored-p", "with_se.tsv")
     assert sound.verdict.grade == "firm" and "floored_p" not in codes(sound)
     assert sound.estimates["wald"].beta == approx(0.07457, abs=1e-5)

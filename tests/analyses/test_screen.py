@@ -15,7 +15,7 @@ from bwmr_core.simulation.examples import screen_example
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.views.summaries.screen import discoveries
-from tests.support import ROOT, screen_of, write
+from tests.support import ROOT, codes, screen_of, write
 
 EXPOSURES, OUTCOMES = screen_example(3, 3, snps_each=20)
 SELECT = Settings(instruments="select")
@@ -44,7 +44,12 @@ def assert_equal_to_single_analyses(screen, *groups):
         settings = replace(pair_settings(screen.settings, pair.is_reverse), methods=screen.methods)
         single = analyse(*files, settings, selection=study)
         assert (pair.n_snps, pair.skipped) == (single.n_snps, single.skipped)
-        assert at not in screen.graded() or screen.graded()[at].verdict == single.verdict
+        if judged := screen.graded().get(at):
+            doubts = [each.code for each in judged.findings if each.severity != "warning"]
+            assert (judged.verdict.grade, doubts) == (
+                single.verdict.grade,
+                codes(single.judgements[0]),
+            )
         assert pair.estimates.keys() == single.estimates.keys()
         for key, fit in single.estimates.items():
             assert pair.estimates[key] == pytest.approx(fit.as_numbers(), rel=1e-6)

@@ -20,10 +20,13 @@ class Floor:
         self._log10_p, self._effects = float(_LOG10_HIGHEST_FLOOR), np.empty(0)
 
     def note(self, rows: Rows) -> Self:
-        if self._applies and (rows.log10_p <= self._log10_p).any():
-            lowest = float(np.nanmin(rows.log10_p))
+        if not self._applies:
+            return self
+        log10_p = np.where((rows.p == 0) & np.isnan(rows.log10_p), -np.inf, rows.log10_p)
+        if (log10_p <= self._log10_p).any():
+            lowest = float(np.nanmin(log10_p))
             earlier = self._effects if lowest == self._log10_p else np.empty(0)
-            own = np.abs(rows.beta[(rows.log10_p == lowest) & np.isfinite(rows.beta)])
+            own = np.abs(rows.beta[(log10_p == lowest) & np.isfinite(rows.beta)])
             self._log10_p, self._effects = lowest, np.r_[earlier, own]
         return self
 
