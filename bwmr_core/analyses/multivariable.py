@@ -15,7 +15,7 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.common.findings import Finding, Grade
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress, silent
-from bwmr_core.common.wording import count, number, p_value, series
+from bwmr_core.common.wording import count, examples, interval, number, p_value, series
 from bwmr_core.diagnostics.cautions import about_independence, between_traits
 from bwmr_core.diagnostics.doubts import could_be_chance
 from bwmr_core.diagnostics.statistics import WEAK_F
@@ -272,10 +272,25 @@ class Multivariable(InstrumentAnalysis):
             text = f"MV-Egger does not find the effect of {self.names[at]}"
             yield Finding("common_push", f"The SNPs seem to push one way, and {text}.", "doubt")
         if direct.direction and step:
-            yield from step.against(direct)
+            yield from list(step.against(direct)) or self._without_suspects(at)
         elif direct.direction:
             text = f"With no SNPs of its own, the effect of {self.names[at]} cannot be checked."
             yield Finding("unchecked", text, "doubt")
+
+    def _without_suspects(self, at: int) -> Iterator[Finding]:
+        """Such SNPs bias the other exposures' effects, and so what each step takes out."""
+        suspects = sorted({snp for step in self.direct_steps if step for snp in step.suspects})
+        rest, outcome = ~np.isin(self.ids, suspects), self.measures[-1]
+        if not suspects or rest.sum() <= len(self.names) or not self.x[rest].any(axis=0).all():
+            return
+        fit = regress(self.x[rest], outcome.beta[rest], outcome.se[rest]).estimates[at]
+        if fit.direction != self.ivw.estimates[at].direction:
+            yield Finding(
+                "rests_on_few_snps",
+                f"Without {examples(suspects)}, which stand out, the effect of {self.names[at]} is "
+                f"not found: it is {number(fit.beta)} ({interval(fit.ci_low, fit.ci_high)}).",
+                "doubt",
+            )
 
     def _judge_direct_effect(self, at: int) -> Judgement:
         name, outcome, direct = self.names[at], self.outcome.name, self.ivw.estimates[at]

@@ -9,6 +9,7 @@ from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.wording import count, examples, series, shorten
+from bwmr_core.diagnostics.doubts import HALF
 from bwmr_core.diagnostics.verdict import why_firm
 from bwmr_core.instruments.measures import Measure
 from bwmr_core.methods.effects import Effects
@@ -50,6 +51,13 @@ class Step(Analysis):
                 f"{evidence.lead_label} {evidence.gives(evidence.lead)}.",
                 "doubt",
             )
+
+    @property
+    def suspects(self) -> set[str]:
+        """Its outliers, and a SNP that holds most of its evidence."""
+        mixture, (heaviest, share) = self.evidence.mixture, self.evidence.heaviest
+        places = [*(mixture.worst_outliers if mixture else ()), *[heaviest] * (share > HALF)]
+        return {self.ids[at] for at in places}
 
     def support(self) -> Iterator[str]:
         yield from why_firm(self.evidence)

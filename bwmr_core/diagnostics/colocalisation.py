@@ -11,7 +11,8 @@ from bwmr_core.instruments.measures import Measure
 from bwmr_core.methods.signals import beyond_an_echo, least_signal
 
 _FAR_FEWER = 0.6
-_HINT = 1.5
+# In SEs. One signal each gives this much one time in ten.
+_HINT = 1.28
 # With an SD of 1, a common SNP's SE is about √(2/n). These are the ends of the n that studies have.
 _FEWEST_PEOPLE, _MOST_PEOPLE = 300.0, 10_000_000.0
 

@@ -9,7 +9,7 @@ import bwmr_core
 from bwmr_core import InputError, Settings, read_sumstats
 from bwmr_core.kinds import summary_of
 from tests.diagnostics.test_shared_participants import genomes
-from tests.support import FAULTS, codes, methods_text
+from tests.support import FAULTS, codes, methods_text, warned
 
 
 def several(folder, *names, **settings):
@@ -42,6 +42,15 @@ def test_an_effect_that_outliers_make_is_not_firm_and_they_are_named():
     assert set(outliers) == {f"rs{n + 1}" for n in range(13)} & set(step.ids)
     assert outliers[0] in result.verdicts[0].reasons[-1]
     assert analysed(study(pushed=13), exclude=outliers).verdicts[0].grade == "none"
+
+
+def test_one_exposures_dominant_snp_does_not_make_another_firm():
+    first, second, outcome = study(seed=4)
+    # The last SNP is the second exposure's, and its own route hides that exposure's effect.
+    second.loc[79, "beta"], outcome.loc[79, "beta"] = -0.8, 0.0
+    result = analysed([first, second, outcome])
+    assert result.ivw.estimates[0].p < 0.005 and result.direct_steps[0].verdict.grade == "firm"
+    assert result.verdicts[0].grade == "tentative" and warned(result, "rests_on_few_snps", "rs80")
 
 
 def test_each_exposure_is_graded_against_the_outcome_less_the_others_part():

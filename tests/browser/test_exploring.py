@@ -208,3 +208,22 @@ def test_controls_show_the_values_in_use_after_a_change_of_page(page, two_files)
 def test_the_example_files_can_be_downloaded(page):
     click(page, "Example files")
     assert downloaded(page, "simulated_paired.csv").startswith(b"snp,beta_exposure")
+
+
+def test_a_click_in_an_exposures_scatter_excludes_that_snp(page):
+    go_to(page, "Several exposures")
+    click(page, "Try a simulated example")
+    assert shows(page, "Of its 50 SNPs")
+    scatter = plot(page, "scatter_1")
+    x, y = scatter.evaluate(
+        """plot => {
+            const {x, y} = plot._fullData.find(trace => trace.customdata);
+            const at = x.indexOf(Math.max(...x));
+            return [x[at], y[at]];
+        }"""
+    )
+    x, y = point_on_screen(page, scatter, x, y)
+    page.mouse.move(x, y)
+    page.wait_for_timeout(300)
+    page.mouse.click(x, y)
+    assert shows(page, "Of its 49 SNPs") and shows(page, "1 SNP excluded")
