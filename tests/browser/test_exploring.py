@@ -122,7 +122,7 @@ def test_a_heatmap_cell_opens_its_pair(page):
     page.mouse.move(x, y)
     page.wait_for_timeout(300)
     page.mouse.click(x, y)
-    assert shows(page, "in simulated_outcome_3 per unit of simulated_exposure_2")
+    assert shows(page, "in simulated_outcome_3 when simulated_exposure_2 rises by 1")
 
 
 def test_a_screen_can_be_cancelled(page):

@@ -33,7 +33,7 @@ def test_two_tabs_hold_two_analyses_until_all_is_forgotten(page, two_files):
     go_to(second, "Data")
     study_tables()[1].head(12).to_csv(two_files[1], index=False)
     upload(second, "outcome", two_files[1])
-    for tab, text in ((second, "Ready: 12 SNPs"), (page, "30 SNPs)")):
+    for tab, text in ((second, "Only 12 SNPs"), (page, "30 SNPs)")):
         tab.reload()
         assert shows(tab, text)
     click(second, "Forget my files")
