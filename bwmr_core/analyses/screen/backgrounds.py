@@ -20,7 +20,7 @@ from bwmr_core.sumstats.lookup import Wanted, look_up
 from bwmr_core.sumstats.rows import Rows
 
 # Each takes about 10 MB.
-_SAMPLES_KEPT = 24
+_SAMPLES_KEPT = 8
 _NO_CANDIDATES = 1e-300
 _ByPair = dict[int, tuple[Background, ...]]
 
@@ -47,9 +47,15 @@ def backgrounds_of(
     def exposure_file(key: tuple[str | None, ...]) -> Sumstats:
         return opened(traits[key], "exposure")
 
+    @lru_cache(_SAMPLES_KEPT)
+    def sampled(file: Sumstats, size: int) -> Rows:
+        rows = find_candidates(file, _NO_CANDIDATES, silent, keep_all=False, sampled=size).sample
+        # A file and its passes refer to each other, and would be freed too late.
+        file.passes.clear()
+        return rows
+
     def sample_of(file: Sumstats, outcome: Sumstats) -> Rows:
-        size = rows_to_sample([file, outcome])
-        return find_candidates(file, _NO_CANDIDATES, silent, keep_all=False, sampled=size).sample
+        return sampled(file, rows_to_sample([file, outcome]))
 
     def work(groups: Sequence[list[int]], progress: Progress) -> _ByPair:
         found: _ByPair = {}
@@ -65,6 +71,7 @@ def backgrounds_of(
                 found |= {
                     at: backgrounds(samples[at], files[at], [rows], (0, 1), chain) for at in wanted
                 }
+            outcome.passes.clear()
         return found
 
     shares = in_shares(work, list(by_outcome.values()), processes, progress)

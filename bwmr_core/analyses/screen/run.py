@@ -1,5 +1,6 @@
 """A screen's second pass: one outcome file at a time, with its pairs fitted as arrays."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -27,6 +28,7 @@ from bwmr_core.common import limits
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import Lazy, cached
+from bwmr_core.common.memory import give_back
 from bwmr_core.common.progress import Progress, in_shares, portion, silent, usable_cores
 from bwmr_core.genome.panel import Maps
 from bwmr_core.instruments.candidates import ExposureRows
@@ -83,6 +85,10 @@ def run_screen(
     _check_size(len(pairs))
     if not pairs:
         raise InputError("The exposure and the outcome are the same trait. Add another file.")
+    # What follows reads files again, in processes that start as large as this one.
+    del read, second_pass, shares
+    gc.collect()
+    give_back()
     pairs = with_distinct_names(pairs)
     order = {name: at for at, name in enumerate(dict.fromkeys(p.exposure.name for p in pairs))}
     pairs.sort(key=lambda pair: order[pair.exposure.name])
