@@ -28,7 +28,16 @@ from bwmr_core.sumstats.text.source import Source
 
 # In standard errors, and as a share of one.
 _SAME_WITHIN = 1e-4
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
+# The errors of msgspec 0.19 are not ValueErrors.
+_DAMAGE = (
+    msgspec.MsgspecError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    RecursionError,
+)
 
 
 @dataclass(frozen=True)
