@@ -3,11 +3,14 @@
 import io
 import json
 import os
+import tempfile
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import rdata
+import xlwt
 
 from bwmr_core import Settings, analyse, read_sumstats
 from bwmr_core.analyses.screen.plan import make_plan
@@ -70,6 +73,37 @@ def write(folder, name, content):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def r_file(content, compression=None):
+    """A dictionary makes a workspace (.RData), and anything else an .rds file."""
+    with tempfile.TemporaryDirectory() as folder:
+        writer = rdata.write_rda if isinstance(content, dict) else rdata.write_rds
+        writer(Path(folder, "r"), _with_plain_text(content), compression=compression)
+        return Path(folder, "r").read_bytes()
+
+
+def _with_plain_text(content):
+    """The writer does not know pandas's own type for text."""
+    if isinstance(content, dict):
+        return {name: _with_plain_text(value) for name, value in content.items()}
+    if not isinstance(content, pd.DataFrame):
+        return content
+    table = content.astype({name: object for name in content if content[name].dtype == "str"})
+    for name in table.select_dtypes("category"):
+        table[name] = table[name].cat.set_categories(table[name].cat.categories.astype(object))
+    index = table.index.astype(object) if table.index.dtype == "str" else table.index
+    return table.set_axis(table.columns.astype(object), axis=1).set_axis(index)
+
+
+def old_workbook(table):
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Results")
+    for at, row in enumerate([list(table), *table.to_numpy().tolist()]):
+        for column, value in enumerate(row):
+            sheet.write(at, column, value)
+    book.save(stream)
+    return stream.getvalue()
 
 
 def study_tables(n_snps=30, seed=3, **settings):

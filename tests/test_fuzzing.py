@@ -25,7 +25,9 @@ from tests.support import (
     analyse_tables,
     as_file,
     methods_text,
+    old_workbook,
     paired_table,
+    r_file,
     repeat_command,
     study_tables,
 )
@@ -62,6 +64,13 @@ SEEDS = [
     gzip.compress(TEXT, mtime=0),
     zip_bytes({"a.csv": TEXT}),
     workbook_bytes({"a": EXPOSURE}),
+    old_workbook(EXPOSURE),
+    r_file({"a": EXPOSURE, "b": OUTCOME.astype({"effect_allele": "category"})}),
+    EXPOSURE.to_csv(index=False, header=False).encode(),
+    EXPOSURE.assign(gene="暴露", tissue=["a", "b"] * 4, note="x,y")
+    .to_csv()
+    .replace('"', "")
+    .encode("gbk"),
 ]
 TOKENS = (
     b', \t \n \r " ; : # - e 0 NA inf 1e308 1e-320 \x00 \xff \xe2\x80\xa8 \x0b beta SNP OR'.split(

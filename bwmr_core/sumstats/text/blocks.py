@@ -16,9 +16,8 @@ import pyarrow.csv
 from bwmr_core.common.arrays import Flags, Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.sumstats.text.converting import Piece
-from bwmr_core.sumstats.text.layout import ALIGNED, Layout, Record, records
+from bwmr_core.sumstats.text.layout import ALIGNED, NULLS, Layout, Record, records
 
-_NULLS = ("", "NA", "#NA", "N/A", "#N/A", "NaN", "nan", ".", "NULL")
 _LINE_FEED, _SPACE = ord("\n"), ord(" ")
 _STRETCH = 1 << 17
 _AHEAD = 2
@@ -148,7 +147,7 @@ def _parse_regular(
             pyarrow.csv.ConvertOptions(
                 include_columns=wanted,
                 column_types=dict.fromkeys(wanted, pa.string()),
-                null_values=_NULLS,
+                null_values=NULLS,
                 strings_can_be_null=True,
                 check_utf8=False,
             ),
@@ -173,8 +172,10 @@ def _parse_irregular(piece: Piece, layout: Layout, wanted: Sequence[str], first_
     rows, lines, ragged = [], [], []
     for record in records(piece.data.decode().split("\n"), layout.separator):
         cells = record.cells
-        if record.is_blank or (cells[0].startswith("#") and cells[0] not in _NULLS):
+        if record.is_blank or (cells[0].startswith("#") and cells[0] not in NULLS):
             continue
+        if len(cells) > width and any(cells[width:]) and layout.is_sound_at_first(cells):
+            cells = cells[: len(layout.leading_numbers)] + [""] * width
         if len(cells) >= width and not any(cells[width:]):
             rows.append(cells)
             lines.append(first_line + record.start)
@@ -184,7 +185,7 @@ def _parse_irregular(piece: Piece, layout: Layout, wanted: Sequence[str], first_
     for name in wanted:
         position = layout.names.index(name)
         values = (row[position] for row in rows)
-        columns[name] = pa.array([None if v in _NULLS else v for v in values], pa.string())
+        columns[name] = pa.array([None if v in NULLS else v for v in values], pa.string())
     return Block(columns, np.array(lines, dtype=np.int64), ragged, piece.share_done)
 
 

@@ -14,6 +14,7 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.sumstats.text import converting
 from bwmr_core.sumstats.text.compression import check_bgzip_end, check_size, decompressed, opened
 from bwmr_core.sumstats.text.converting import PARQUET_MAGIC, WORKBOOK_PART, Piece
+from bwmr_core.sumstats.text.r_frames import R_MARKS, frames_as_text
 from bwmr_core.sumstats.text.source import Source
 
 ZIP = b"PK\x03\x04"
@@ -23,16 +24,17 @@ _NUMBER = re.compile(r"(?i)(?<![a-z0-9])(\d{1,2}|xy?|y|mt?)(?![a-z0-9])")
 _AUTOSOMES = {str(number) for number in range(1, 23)}
 # Listing a packed tar means unpacking all of it, so that is done once.
 _tar_entries: WeakKeyDictionary[Source, dict[str, tarfile.TarInfo]] = WeakKeyDictionary()
+# R files and .xls workbooks can only be read whole, so that too is done once.
+_whole_tables: WeakKeyDictionary[Source, dict[str, list[Piece]]] = WeakKeyDictionary()
 ALL_CHROMOSOMES = "All chromosomes"
 _FIRST_PIECE_BYTES = 1 << 19
 _PIECE_BYTES = 1 << 24
 _NESTED = "an archive inside an archive. Unpack it first"
+_R_AS_TEXT = "an R file saved with ascii = TRUE. Save it without that, or with write.csv"
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
     b"%PDF": "a PDF. Use the table itself, as CSV or .xlsx",
     b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it first",
-    b"RDX": "an R data file. Export the table with write.csv",
-    b"X\n\x00\x00\x00": "an R data file. Export the table with write.csv",
+    **dict.fromkeys((b"RDA2\n", b"RDA3\n", b"A\n2\n", b"A\n3\n"), _R_AS_TEXT),
     ZIP: _NESTED,
 }
 
@@ -118,11 +120,16 @@ def _is_full(files: dict[str, str]) -> bool:
 
 
 def sheets(source: Source) -> list[str]:
-    """A workbook's sheets or an archive's files; empty for any other file."""
+    """A workbook's sheets, an archive's files or an R file's data frames. Else empty."""
+    if source in _whole_tables:
+        return list(_whole_tables[source])
     with opened(source) as (raw, stack):
         archive = open_archive(source, raw, stack)
         if archive is None:
-            return []
+            raw.seek(0)
+            if tables := _read_whole(source, *decompressed(raw, stack)):
+                _whole_tables[source] = tables
+            return list(tables)
         if WORKBOOK_PART in archive.sizes:
             return converting.sheet_names(source, zipfile.ZipFile(raw))
     if not archive.sizes:
@@ -131,7 +138,16 @@ def sheets(source: Source) -> list[str]:
     return [ALL_CHROMOSOMES, *names] if one_per_chromosome(names) else names
 
 
+def _read_whole(source: Source, stream: IO[bytes], head: bytes) -> dict[str, list[Piece]]:
+    if head.startswith(converting.OLD_WORKBOOK_MAGIC):
+        return converting.old_sheets(source.name, stream)
+    return frames_as_text(source.name, stream) if head.startswith(R_MARKS) else {}
+
+
 def unpacked_pieces(source: Source, sheet: str | None) -> Generator[Piece, None, None]:
+    if sheet and source in _whole_tables:
+        yield from _whole_tables[source][sheet]
+        return
     with opened(source) as (raw, stack):
         archive = None if sheet is None else open_archive(source, raw, stack)
         if sheet is None or archive is None:
@@ -161,6 +177,11 @@ def _table(source: Source, packed: IO[bytes]) -> Generator[Piece, None, None]:
                 raise InputError(f"{source.name} is {what}.")
         if _is_tar(head):
             raise InputError(f"{source.name} is {_NESTED}.")
+        if tables := _read_whole(source, stream, head):
+            if len(tables) > 1:
+                raise InputError(f"{source.name} holds a file of several tables. Unpack it first.")
+            yield from next(iter(tables.values()))
+            return
         if head.startswith(PARQUET_MAGIC) and b"\x00" in head:
             yield from converting.parquet_as_text(source.name, stream)
             return

@@ -1,8 +1,10 @@
 """An Excel sheet or a Parquet file as tab-separated text, so that one reader serves all."""
 
+import io
 import re
+import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import IO, Any, NamedTuple
@@ -16,6 +18,8 @@ from bwmr_core.sumstats.text.source import Source
 
 WORKBOOK_PART = "xl/workbook.xml"
 PARQUET_MAGIC = b"PAR1"
+OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
+_OLD_TRUTH, _OLD_ERROR = 4, 5
 _ROWS_PER_PIECE = 5_000
 _CELLS_PER_PIECE = 500_000
 _EXCEL_ROWS = 1_048_576
@@ -44,16 +48,61 @@ def sheet_as_text(source: Source, name: str) -> Iterator[Piece]:
         expected_rows = sheet.max_row or _EXCEL_ROWS
         # Some programs record a wrong size, which would hide rows.
         sheet.reset_dimensions()
-        rows = islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS)
-        width = done = 0
-        while batch := [_cells(row) for row in islice(rows, _ROWS_PER_PIECE)]:
-            width = width or max(map(len, batch))
-            done += len(batch)
-            lines = ("\t".join(cells + [""] * (width - len(cells))) + "\n" for cells in batch)
-            yield Piece("".join(lines).encode(errors="replace"), min(1.0, done / expected_rows))
+        yield from _rows_as_text(
+            islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS), expected_rows
+        )
 
 
-def _cells(row: tuple[object, ...]) -> list[str]:
+def old_sheets(file_name: str, stream: IO[bytes]) -> dict[str, list[Piece]]:
+    """Of an .xls workbook, which cannot be read in parts."""
+    import xlrd
+
+    data = stream.read(limits.OLD_WORKBOOK_BYTES + 1)
+    if len(data) > limits.OLD_WORKBOOK_BYTES:
+        raise InputError(
+            f"{file_name} is over the limit of {limits.OLD_WORKBOOK_BYTES // 10**6} MB for an .xls "
+            "workbook. Save the sheet as CSV, which can be far larger."
+        )
+    try:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+        shown = [sheet for sheet in book.sheets() if not sheet.visibility] or [
+            book.sheet_by_index(0)
+        ]
+        return {
+            sheet.name: list(_rows_as_text(map(_old_values, sheet.get_rows()), sheet.nrows))
+            for sheet in shown
+        }
+    # xlrd raises errors of many kinds for a malformed workbook.
+    except Exception as error:
+        raise InputError(
+            f"{file_name} is a damaged or password-protected Excel file, or another Office "
+            "document. Open it in Excel and save it as CSV."
+        ) from error
+
+
+def _old_values(row: Sequence[Any]) -> Sequence[object]:
+    """It stores every number as a float, and errors and truth values as small codes."""
+    values = (
+        None
+        if cell.ctype == _OLD_ERROR
+        else bool(cell.value)
+        if cell.ctype == _OLD_TRUTH
+        else cell.value
+        for cell in row
+    )
+    return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
+
+
+def _rows_as_text(rows: Iterator[Sequence[object]], expected_rows: int) -> Iterator[Piece]:
+    width = done = 0
+    while batch := [_cells(row) for row in islice(rows, _ROWS_PER_PIECE)]:
+        width = width or max(map(len, batch))
+        done += len(batch)
+        lines = ("\t".join(cells + [""] * (width - len(cells))) + "\n" for cells in batch)
+        yield Piece("".join(lines).encode(errors="replace"), min(1.0, done / expected_rows))
+
+
+def _cells(row: Sequence[object]) -> list[str]:
     values = row[: limits.COLUMNS + 1]
     cells = ["" if value is None else _SEPARATORS.sub(" ", str(value)) for value in values]
     while cells and not cells[-1]:
@@ -67,6 +116,8 @@ def _opened(source: Source) -> Iterator[Any]:
 
     try:
         with source.open() as stream:
+            # It warns of styles and extensions that it leaves out, none of which hold values.
+            warnings.filterwarnings("ignore", module="openpyxl")
             yield openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
     # openpyxl has no error type of its own for a malformed workbook.
     except Exception as error:
@@ -81,10 +132,10 @@ def parquet_as_text(name: str, stream: IO[bytes]) -> Iterator[Piece]:
     try:
         file = pyarrow.parquet.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
         headers, done = file.schema_arrow.names[: limits.COLUMNS + 1], 0
-        start = _lines([_text(pa.array([header])) for header in headers])
+        start = as_lines([as_text(pa.array([header])) for header in headers])
         for batch in file.iter_batches(max(1, _CELLS_PER_PIECE // len(headers)), use_threads=False):
             done += batch.num_rows
-            lines = _lines([_text(column) for column in batch.columns[: len(headers)]])
+            lines = as_lines([_parquet_text(column) for column in batch.columns[: len(headers)]])
             yield Piece(start + lines, done / max(done, file.metadata.num_rows))
             start = b""
         yield Piece(start, 1.0)
@@ -94,25 +145,30 @@ def parquet_as_text(name: str, stream: IO[bytes]) -> Iterator[Piece]:
         ) from None
 
 
-def _text(column: pa.Array) -> pa.Array:
+def _parquet_text(column: pa.Array) -> pa.Array:
     kind = column.type
     if pa.types.is_nested(kind):
         lists = column.to_pylist()
         joined = (",".join(map(str, c)) if isinstance(c, list) else c and str(c) for c in lists)
         column = pa.array([cell or None for cell in joined], pa.string())
     try:
-        text = column.cast(pa.string()).fill_null("")
+        return as_text(column if pa.types.is_floating(kind) else column.cast(pa.string()))
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         # Bytes that are no text, such as a UUID.
         cells = (
             cell.hex() if isinstance(cell, bytes) else str(cell or "")
             for cell in column.to_pylist()
         )
-        text = pa.array(cells, pa.string())
-    is_number = pa.types.is_floating(kind) or pa.types.is_integer(kind)
+        return as_text(pa.array(cells, pa.string()))
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """Bytes with no separator in them. Their code page is worked out later, as for any file."""
+    is_number = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+    text = (column.cast(pa.string()) if is_number else column).cast(pa.binary()).fill_null(b"")
     return text if is_number else pc.replace_substring_regex(text, _SEPARATORS.pattern, " ")
 
 
-def _lines(columns: list[pa.Array]) -> bytes:
-    rows = pc.binary_join_element_wise(pc.binary_join_element_wise(*columns, "\t"), "", "\n")
+def as_lines(columns: list[pa.Array]) -> bytes:
+    rows = pc.binary_join_element_wise(pc.binary_join_element_wise(*columns, b"\t"), b"", b"\n")
     return rows.buffers()[2].to_pybytes()[: pc.sum(pc.binary_length(rows)).as_py() or 0]

@@ -14,6 +14,8 @@ from bwmr_core.common.errors import InputError
 # Runs of spaces and tabs, as in aligned text.
 ALIGNED = "aligned"
 SEPARATORS = ("\t", ",", ";", "|", ALIGNED, " ")
+NULLS = ("", "NA", "#NA", "N/A", "#N/A", "NaN", "nan", ".", "NULL")
+_ALLELE = re.compile(r"(?i)(^|[:_])[ACGT]+$")
 _MOST_LINES_IN_A_CELL = 5
 _NUMERIC = re.compile(r"[+\-−]?[\d.,]*\d(?:[eE][+-]?\d+)?")
 _LINES_TRIED = 60
@@ -39,7 +41,11 @@ class Record(NamedTuple):
 
     @property
     def numbers(self) -> int:
-        return sum(bool(_NUMERIC.fullmatch(cell)) for cell in self.cells)
+        return sum(map(is_number, self.cells))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(cell))
 
 
 def records(lines: Sequence[str], separator: str, start: int = 0) -> Iterator[Record]:
@@ -90,6 +96,16 @@ class Layout:
     known_names: int
     preamble: str
     fuller_names: tuple[tuple[str, str], ...] = ()
+    leading_numbers: tuple[bool | None, ...] = ()
+
+    def is_sound_at_first(self, cells: Sequence[str]) -> bool:
+        """Of a row with too many cells: whether its stray commas all come after the results.
+
+        An earlier one would push a number into the text that follows them, or text among them.
+        """
+        pairs = list(zip(cells, self.leading_numbers, strict=False))
+        fits = (cell in NULLS or kind in (None, is_number(cell)) for cell, kind in pairs)
+        return bool(pairs) and pairs[-1][0] not in NULLS and all(fits)
 
     def namesakes(self, name: str) -> list[str]:
         """The later columns that the file also calls so."""
@@ -113,6 +129,8 @@ def find_layout(file_name: str, lines: Sequence[str], is_known: IsKnown) -> Layo
             "Download the results file itself."
         )
     best = _best_candidate(lines, is_known)
+    if best is None and (bare := _without_header(lines)):
+        return bare
     if best is None:
         raise InputError(
             f"{file_name} has no header row above rows of values. Its first row should name the "
@@ -135,7 +153,38 @@ def find_layout(file_name: str, lines: Sequence[str], is_known: IsKnown) -> Layo
         first_data_line=lower.stop if lower and fuller else start,
         known_names=best.known,
         preamble="\n".join(lines[: best.header.start]),
+        leading_numbers=_leading_numbers(names, best, is_known),
     )
+
+
+def _without_header(lines: Sequence[str]) -> Layout | None:
+    """Rows of results from the first line on. Their columns are known by their values alone."""
+    start = next((at for at, line in enumerate(lines) if line.strip() and line[0] != "#"), 0)
+    for separator in SEPARATORS:
+        filled = (row for row in records(lines, separator, start) if not row.is_blank)
+        rows = list(islice(filled, _ROWS_COMPARED))
+        widths = {len(row.cells) for row in rows}
+        is_even = len(widths) == 1 and max(widths) <= limits.COLUMNS
+        if is_even and rows[0].numbers > 1 and any(map(_ALLELE.search, rows[0].cells)):
+            return Layout(separator, _unique([""] * widths.pop()), (), start, 0, "")
+    return None
+
+
+def _leading_numbers(
+    names: Sequence[str], table: _Candidate, is_known: IsKnown
+) -> tuple[bool | None, ...]:
+    """Up to the first column of text after the results: whether each holds numbers, if known."""
+    rows = [row.cells for row in table.below if len(row.cells) == len(names)]
+    if table.separator != "," or not rows:
+        return ()
+    kinds = [
+        {is_number(cell) for cell in cells if cell not in NULLS}
+        for cells in zip(*rows, strict=True)
+    ]
+    last_used = max((at for at, name in enumerate(names) if is_known(name)), default=len(names))
+    after = range(last_used + 1, len(names))
+    end = next((at for at in after if kinds[at] == {False} and kinds[at - 1] == {True}), -1)
+    return tuple(kind.pop() if len(kind) == 1 else None for kind in kinds[: end + 1])
 
 
 def _under_headings(names: Sequence[str], lower: Record, is_known: IsKnown) -> list[str]:
@@ -192,7 +241,10 @@ def _candidate(
     if len(named) < 2 or splits_a_name or (_RSID.search(lines[start]) and header.numbers):
         return None
     known = sum(map(is_known, set(named[: limits.COLUMNS])))
-    if known < 3 and (header.numbers > len(named) / 4 or len(named) < len(header.cells) / 2):
+    is_a_row = header.numbers > 1 and sum(cell in ("A", "C", "G", "T") for cell in named) > 1
+    if known < 3 and (
+        is_a_row or header.numbers > len(named) / 4 or len(named) < len(header.cells) / 2
+    ):
         return None
     filled = (row for row in rows if not row.is_blank and not row.cells[0].startswith("#"))
     below = list(islice(filled, _ROWS_COMPARED))

@@ -10,8 +10,9 @@ from typing import Any, BinaryIO
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.lazy import cached
 
+_OF_R = ("rds", "rda", "rdata")
 _EXTENSIONS = {"gz", "bgz", "bz2", "xz", "zip", "csv", "tsv", "txt", "vcf", "xlsx", "tbl", "h"}
-_EXTENSIONS |= {"tar", "tgz", "parquet"}
+_EXTENSIONS |= {"tar", "tgz", "parquet", "xls", *_OF_R}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,10 @@ class Source:
 
     def has_same_bytes(self, other: "Source") -> bool:
         return self is other or (self.size == other.size and self.sha256 == other.sha256)
+
+    @property
+    def is_from_r(self) -> bool:
+        return self.name.lower().endswith(_OF_R)
 
     @property
     def stem(self) -> str:

@@ -35,7 +35,9 @@ class Table:
         self.questions: list[Question] = []
         parts = _sheets_with_tables(source, is_known)
         default = ALL_CHROMOSOMES if ALL_CHROMOSOMES in parts else None
-        self.sheet = self._choose("sheet", "sheet", parts, sheet or default)
+        self.sheet = self._choose(
+            "sheet", "data frame" if source.is_from_r else "sheet", parts, sheet or default
+        )
         head, is_whole, self.layout = _read_head(source, self.sheet, is_known)
         self._whole_text = head if is_whole else None
         self._head_lines = max(1, sum(piece.data.count(b"\n") for piece in head))
