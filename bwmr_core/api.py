@@ -26,6 +26,7 @@ from bwmr_core.settings import SIDES, Description, Settings, changed, for_kind, 
 from bwmr_core.sumstats.file import FILE_SIDES, Sumstats
 from bwmr_core.sumstats.meaning.mapping import Choices
 from bwmr_core.sumstats.text.source import Source
+from bwmr_core.sumstats.traits import trait_headers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +64,7 @@ def read_sumstats(
         side: "exposure", "outcome" or "selection": whose columns to read, if it has several.
         columns: Headers by role, such as {"beta": "Effect"}. None leaves a role unfilled.
         swap_alleles: Whether the effects refer to the other allele.
-        sheet: A workbook's sheet, or a file in an archive.
+        sheet: A workbook's sheet, a file in an archive, or a data frame in an R file.
         study: A VCF's study, a population, or a set of result columns.
         trait: A trait or gene of a long table.
         sample_size: Used where the file gives none.
@@ -272,7 +273,7 @@ def outcome_of_table(exposure: Sumstats, choices: Choices | None = None) -> Trai
 def exposures_in(table: Sumstats, outcome: Sumstats) -> list[Choices]:
     """How to read each exposure of a file that is given alone."""
     studies = [replace(table.choices, study=study) for study in table_columns(table, outcome)]
-    if len(studies) > 1 or table.choices.trait or "trait" not in table.columns:
+    if len(studies) > 1 or table.choices.trait or not trait_headers(table.columns):
         return studies or [table.choices]
     return [replace(table.choices, trait=trait) for trait in table_traits(table, outcome)]
 

@@ -52,7 +52,9 @@ def add_choices(parser: argparse.ArgumentParser, side: str = "") -> None:
         help="correct a column, e.g. beta=Effect; may be repeated",
     )
     group.add_argument(f"{start}swap-alleles", action="store_true", help="swap the two alleles")
-    group.add_argument(f"{start}sheet", metavar="NAME", help="a sheet, or a file in a zip")
+    group.add_argument(
+        f"{start}sheet", metavar="NAME", help="a sheet, a file in a zip, or a data frame"
+    )
     group.add_argument(
         f"{start}study",
         metavar="NAME",

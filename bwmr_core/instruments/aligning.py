@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bwmr_core.common.arrays import Flags
+from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count
 from bwmr_core.genome.panel import Panel
@@ -17,8 +18,11 @@ from bwmr_core.instruments.matching import Matching
 from bwmr_core.instruments.proxies import with_proxies
 from bwmr_core.instruments.selecting import WHOLE_GENOME_ROWS
 from bwmr_core.settings import Settings
+from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found
 from bwmr_core.sumstats.rows import Picked
+
+_MOST_LONE_ALLELES_DIFFERING = 0.1
 
 
 def aligned(
@@ -42,6 +46,8 @@ def aligned(
     _note_liftover(matching, snps, found, ledger, is_last=role == "outcome")
 
     both = snps.joined(matching.hits, matching.sign).where(matching.matched)
+    if not panel and first.mapping.has_one_allele and file.mapping.has_one_allele:
+        _check_lone_alleles(matching, file, ledger)
     comparison = check_frequencies(both, ledger, f"{first.name} and {file.name}")
     for each in (first, file) if len(both) else ():
         settle_effect_allele(each, comparison, ledger)
@@ -65,6 +71,24 @@ def aligned(
         if where:
             note_extract(found, absent, ledger)
     return _located(both, matching.positions_agree and len(ledger.files) == 2)
+
+
+def _check_lone_alleles(matching: Matching, file: Sumstats, ledger: Ledger) -> None:
+    """Where two files name the same allele throughout, their author has aligned them."""
+    names, shared = f"{ledger.files[0].name} and {file.name}", int((~matching.absent).sum())
+    differ = int(matching.mismatched.sum())
+    if differ > _MOST_LONE_ALLELES_DIFFERING * shared:
+        raise InputError(
+            f"{names} have no column for the other allele, and name different effect alleles for "
+            f"{differ:,} of {count(shared, 'SNP')}, so their effects cannot be aligned. Add an "
+            "LD panel, or use a file with both alleles."
+        )
+    ledger.settled |= {(ledger.files[0], "one_allele"), (file, "one_allele")}
+    ledger.warn(
+        "only_effect_alleles",
+        f"{names} name only the effect allele. SNPs are used where both name the same one, which "
+        "assumes that both files use the same DNA strand.",
+    )
 
 
 def note_matching(matching: Matching, found: Found, ledger: Ledger) -> None:

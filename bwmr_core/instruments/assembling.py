@@ -21,7 +21,7 @@ from bwmr_core.instruments.matched import Matched
 from bwmr_core.instruments.panel_checks import about_ancestry, linked_snps
 from bwmr_core.instruments.prepared import Instruments, Numbers, Site, Trait
 from bwmr_core.instruments.repeats import one_per_site
-from bwmr_core.instruments.selecting import crowded
+from bwmr_core.instruments.selecting import CROWDED_LIST, crowded
 from bwmr_core.settings import Settings, is_given
 from bwmr_core.sumstats.builds import BUILDS
 from bwmr_core.sumstats.ids import id_keys, place_of
@@ -29,6 +29,7 @@ from bwmr_core.sumstats.meaning.statistics import standardised
 from bwmr_core.sumstats.text.columns import present
 
 MOST_LOCI_LOST = "dropped_most_loci"
+_FEW_LOCI = 10
 _GAP_BETWEEN_LOCI = 500_000
 _IF_IN_LD = "If any are in linkage disequilibrium (LD), the standard errors may be far too small."
 
@@ -42,6 +43,7 @@ def assemble(
     snps = thinned(snps, settings, panel, ledger)
     _note_lost_loci(ledger)
     _note_unusable(ledger)
+    _note_cut_list(len(snps), ledger)
     if ledger.clumping == "none" and len(snps) > 1:
         ledger.findings += _independence(snps, ledger)
     note_idle_settings(settings, panel, ledger)
@@ -52,18 +54,38 @@ def assemble(
     return replace(instruments, linked=tuple((ids[one], ids[other]) for one, other in linked))
 
 
+def _note_cut_list(left: int, ledger: Ledger) -> None:
+    """Such a list may have been clumped by LD already, which distance cannot see."""
+    cut = ledger.counts["near_stronger_snp"] + ledger.counts["in_mhc"]
+    if ledger.rule == CROWDED_LIST and ledger.clumping == "distance" and left < min(cut, _FEW_LOCI):
+        ledger.warn(
+            "list_cut_by_distance",
+            f"{ledger.files[0].name} lists SNPs that lie close together, so clumping by distance "
+            f"cut {left + cut:,} to {left:,}. If they are already independent, use every row. "
+            "Otherwise add an LD panel, or analyse them as a region.",
+            "instruments",
+            "ld_panel",
+        )
+
+
 def _note_unusable(ledger: Ledger) -> None:
     """Which rows fail can depend on their effect, and then the rest are a biased sample."""
     if not ledger.started:
         return
-    lost = sum(ledger.counts[each] for each in ("unusable_in_outcome", "flagged_in_outcome"))
+    reasons = "unusable_in_exposure", "unusable_in_outcome", "flagged_in_outcome"
+    lost = sum(ledger.counts[reason] for reason in reasons)
+    # A selection study's SNPs that failed in the exposure's file never came to be matched.
+    earlier = (
+        ledger.counts["unusable_in_exposure"] if ledger.every_file[0].side == "selection" else 0
+    )
     # In a whole genome, the rows that could not be read were not all candidates.
     unread = sum(
         amount
         for reason, amount in ledger.counts.items()
         if REASONS[reason].step == "Reading" and REASONS[reason].is_fault
-    ) * (ledger.rule.name == "list")
-    lost, total = lost + unread, len(ledger.started) + unread
+    )
+    unread = unread if ledger.rule.name == "list" else 0
+    lost, total = lost + unread, len(ledger.started) + earlier + unread
     if 4 * lost > total:
         text = (
             f"{lost:,} of the {total:,} possible instruments were unusable or flagged. If that "

@@ -200,6 +200,7 @@ class Matching:
         self.hits, self.sign = found.rows.pick(self._choice.hit[at]), self._choice.sign[at]
         self.matched: Flags = self._status == _MATCHED
         self.absent: Flags = self._status == _ABSENT
+        self.mismatched: Flags = self._status == _MISMATCH
 
     def _warn(self, code: str, text: str) -> None:
         self.findings.append(Finding(code, text))

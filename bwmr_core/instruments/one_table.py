@@ -16,8 +16,9 @@ from bwmr_core.sumstats.alleles import agreement
 from bwmr_core.sumstats.candidates import Candidates
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.dialects import SET_OF_RESULTS
-from bwmr_core.sumstats.meaning.headers import is_marked
+from bwmr_core.sumstats.meaning.roles import TRAIT_ROLES
 from bwmr_core.sumstats.rows import PROBLEM_CODES, PROBLEMS, Picked, Rows
+from bwmr_core.sumstats.traits import trait_headers
 
 
 def is_one_table(files: Sequence[Sumstats]) -> bool:
@@ -39,19 +40,15 @@ def is_one_table(files: Sequence[Sumstats]) -> bool:
 
 
 def outcome_half(exposure: Sumstats, outcome: Sumstats) -> Sumstats:
-    """A trait column that is not marked as the outcome's is the exposure's."""
-    header = outcome.columns.get("trait")
-    is_chosen = outcome.choices.trait or "trait" in outcome.choices.columns
-    if (
-        not header
-        or is_chosen
-        or "trait" not in exposure.columns
-        or is_marked(header, outcome.table.names)
-    ):
+    """A column that tells the exposures apart need not be chosen from a second time."""
+    if outcome.choices.trait or "trait" in outcome.choices.columns:
         return outcome
-    return outcome.with_choices(
-        columns={**outcome.choices.columns, "trait": None, "trait_id": None}
-    )
+    theirs = trait_headers(exposure.columns)
+    shared = {role: None for role in TRAIT_ROLES if outcome.columns.get(role) in theirs}
+    if not shared:
+        return outcome
+    own = {role: outcome.columns[role] for role in TRAIT_ROLES if role in outcome.columns}
+    return outcome.with_choices(columns={**outcome.choices.columns, **own, **shared})
 
 
 def from_one_table(read: Sequence[Candidates], settings: Settings, ledger: Ledger) -> Matched:

@@ -23,6 +23,7 @@ from bwmr_core.settings import NAME_LENGTH, Description, Settings
 from bwmr_core.sumstats.candidates import find_candidates
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted, look_up
+from bwmr_core.sumstats.meaning.roles import TRAIT_PARTS
 from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.scanning import Collector
 from bwmr_core.sumstats.traits import display_name
@@ -195,20 +196,13 @@ def check_files(files: Sequence[Sumstats], panel: Panel | None, *, paired: bool 
     """Before they are read, so that hopeless files fail at once."""
     for file in files:
         file.require_ready(paired=paired)
-    check_lenders(files, panel, paired=paired)
+    check_lenders(files, panel)
 
 
-def check_lenders(files: Sequence[Sumstats], panel: Panel | None, *, paired: bool = False) -> None:
-    """What one file lacks, a second allele or a frequency, another or the panel must have."""
+def check_lenders(files: Sequence[Sumstats], panel: Panel | None) -> None:
+    """A frequency that one file lacks, another or the panel must have."""
     if panel:
         return
-    first = files[0]
-    for file in files[1:]:
-        if first.mapping.has_one_allele and file.mapping.has_one_allele and not paired:
-            raise InputError(
-                f"Neither {first.name} nor {file.name} has a column for the other allele, so "
-                "their effects cannot be aligned. Add an LD panel, or use a file with both alleles."
-            )
     borrower = next((file for file in files if file.mapping.borrows_frequency), None)
     if borrower and not any(file.mapping.has_frequency for file in files):
         other = next(file for file in files if file is not borrower)
@@ -224,6 +218,8 @@ def trait_of(rows: Collector, said: Description | None = None, *, paired: bool =
     # A population or a study id does not name a trait.
     label = display_name(rows.trait) if "trait" in file.columns else None
     name = label or unnamed or file.table.study or file.choices.sheet or file.source.stem
+    if not label and rows.trait and file.columns.keys() & set(TRAIT_PARTS):
+        name = f"{name} · {display_name(rows.trait)}"
     scale, units = cast(Any, file.mapping.scale), shorten(file.units or "")
     said = said or Description()
     return Trait(shorten(name, NAME_LENGTH), scale, units, file.role, file.dialect, said)

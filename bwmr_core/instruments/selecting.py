@@ -15,6 +15,7 @@ from bwmr_core.sumstats.scanning import Collector
 
 CROWDED_BASES = 100_000
 WHOLE_GENOME_ROWS = 100_000
+CROWDED_LIST = Rule("select", "over a fifth of the exposure's SNPs lie within 100 kb of another")
 
 
 def crowded(loci: Ints) -> int:
@@ -40,7 +41,7 @@ def fixed_rule(candidates: Candidates, settings: Settings) -> Rule | None:
 
 def rule_by_spacing(loci: Ints) -> Rule:
     if crowded(loci) > len(loci) / 5:
-        return Rule("select", "over a fifth of the exposure's SNPs lie within 100 kb of another")
+        return CROWDED_LIST
     return Rule("list", "the exposure file looks like a ready list of instruments")
 
 

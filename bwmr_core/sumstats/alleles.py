@@ -87,6 +87,9 @@ def agreement(first: Alleles, at: Ints, second: Alleles, other_at: Ints) -> Agre
             is_it = (alleles.effect[where] == pair) & alleles.is_lone[where]
             sign[rest] += is_it[0].view(np.int8) - is_it[1].view(np.int8)
             same_strand[rest] |= is_it.any(axis=0)
+        are_lone = first.is_lone[at] & second.is_lone[other_at]
+        agree = are_lone & (first.effect[at] == second.effect[other_at])
+        sign[agree], same_strand[agree] = 1, True
     return Agreement(sign, same_strand)
 
 

@@ -17,7 +17,7 @@ from bwmr_core.sumstats.meaning import checks
 from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.headers import is_known_header
 from bwmr_core.sumstats.meaning.mapping import Choices, map_columns
-from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES
+from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, TRAIT_ROLES
 from bwmr_core.sumstats.meaning.values import additive_rows, read_rows
 from bwmr_core.sumstats.rows import Row
 from bwmr_core.sumstats.text.blocks import Block
@@ -45,8 +45,6 @@ class Sumstats:
         self.table = Table(source, side, self.choices.sheet, self.choices.study, is_known_header)
         with np.errstate(all="ignore"):
             self.mapping = map_columns(self.table, self.choices)
-        if not self.choices.columns.keys() & set(P_ROLES):
-            self.mapping = checks.with_right_p_scale(self.table, self.mapping)
         self.dialect, self.columns = self.mapping.dialect, dict(self.mapping.columns)
         self.oddities = Oddities(self.mapping)
         self.first_rows = checks.sample_rows(self.table, self.mapping, self.oddities)
@@ -117,7 +115,7 @@ class Sumstats:
     def blocks(self, progress: Progress, filter_roles: Sequence[str] = ()) -> Iterator[Block]:
         """With `filter_roles`, other columns are parsed only for the rows that ask for them."""
         wanted = list(dict.fromkeys([*self.columns.values(), *self.mapping.watched]))
-        roles = (*filter_roles, "trait", "trait_id", "test") if filter_roles else ()
+        roles = (*filter_roles, *TRAIT_ROLES, "test") if filter_roles else ()
         first = list(dict.fromkeys(self.columns[role] for role in roles if role in self.columns))
         return self.table.blocks(wanted or [self.table.names[0]], first, progress)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from bwmr_core.common.lazy import cached
 from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.meaning.roles import TRAIT_PARTS
 from bwmr_core.sumstats.meaning.values import read_rows
 from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.text.blocks import Block
@@ -34,7 +35,11 @@ class Sampler:
         self.size, self.role, self._file = size, key_role(file), file
         self._parts: list[tuple[Block, Hashes]] = []
         # One trait of a long table may have any share of its rows.
-        share = 1 if "trait" in file.columns else _MARGIN * size / file.table.estimated_rows
+        share = (
+            1
+            if file.columns.keys() & {"trait", *TRAIT_PARTS}
+            else _MARGIN * size / file.table.estimated_rows
+        )
         self._highest = np.uint64(min(_LARGEST, int(share * _LARGEST)))
 
     def add(self, block: Block) -> None:

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import pyarrow.compute as pc
 
+from bwmr_core.sumstats.meaning.roles import TRAIT_ROLES
 from bwmr_core.sumstats.text.blocks import Block
 from bwmr_core.sumstats.text.numbers import cell_text
 
 _JOINER = "\x1f"
+_BETWEEN_PARTS, _BEFORE_ID = " · ", " || id:"
 
 
 def display_name(label: str) -> str:
@@ -18,21 +20,39 @@ def display_name(label: str) -> str:
 
 
 def answers_to(label: str, chosen: str) -> bool:
-    return chosen in (label, display_name(label), label.rpartition(" || id:")[2])
+    """Any of its parts will do, such as the gene or the study's id, if only one trait has them."""
+    return _parts(chosen) <= _parts(label)
+
+
+def _parts(label: str) -> set[str]:
+    name, _, study = f" {label}".partition(_BEFORE_ID)
+    parts = {part.strip() for part in (*name.split(_BETWEEN_PARTS), study, display_name(label))}
+    return {part for part in parts if part and _BETWEEN_PARTS not in part}
+
+
+def trait_headers(columns: Mapping[str, str]) -> list[str]:
+    return [columns[role] for role in TRAIT_ROLES if role in columns]
 
 
 def label_rows(block: Block, columns: Mapping[str, str]) -> dict[str, np.ndarray]:
     """For each trait in the block, the positions of its rows. Unlabelled rows come under ""."""
-    headers = [columns[role] for role in ("trait", "trait_id") if role in columns]
+    headers = trait_headers(columns)
     if not headers:
         return {"": np.arange(len(block))}
     parts = (block.columns[header].fill_null("") for header in headers)
     joined = pc.binary_join_element_wise(*parts, _JOINER)
+    others = [block.columns[h] for h in columns.values() if h in block.columns and h not in headers]
+    if others and not block.fetch:
+        # A subheading names no trait, nor does a row with no results.
+        joined = pc.if_else(pc.coalesce(*others).is_null(), "", joined)
+    has_id = "trait_id" in columns
     encoded = joined.dictionary_encode()
     labels: dict[str, int] = {}
     # A header repeated where files were joined is not a trait.
     codes = [
-        labels.setdefault("" if text.split(_JOINER) == headers else _label(text), len(labels))
+        labels.setdefault(
+            "" if text.split(_JOINER) == headers else _label(text, has_id), len(labels)
+        )
         for text in encoded.dictionary.to_pylist()
     ]
     code_of_row = np.array(codes, dtype=np.intp)[encoded.indices.to_numpy()]
@@ -53,9 +73,15 @@ def blocks_of_trait(
                 yield block.take(rows)
 
 
-def _label(joined: str) -> str:
-    parts = (cell_text(part) or "" for part in joined.partition(_JOINER)[::2])
-    name, study = (" ".join(unicodedata.normalize("NFC", part).split()) for part in parts)
-    if name and study and study not in name:
-        return f"{name} || id:{study}"
-    return name or study
+def _label(joined: str, has_id: bool) -> str:
+    """Such as "IL6 · Liver || id:ENSG00000136244"."""
+    cells = (unicodedata.normalize("NFC", cell_text(cell) or "") for cell in joined.split(_JOINER))
+    parts = [" ".join(cell.split()) for cell in cells]
+    study = parts.pop() if has_id else ""
+    if parts and _BEFORE_ID in f" {parts[0]}":
+        parts[0], _, own = (part.strip() for part in f" {parts[0]}".partition(_BEFORE_ID))
+        study = own if study in own else f"{own}{_BEFORE_ID}{study}"
+    elif parts and study in parts[0]:
+        study = ""
+    name = _BETWEEN_PARTS.join(filter(None, parts))
+    return f"{name}{_BEFORE_ID}{study}" if name and study else name or study

@@ -60,8 +60,7 @@ def test_one_allele_cannot_choose_between_two_variants_at_a_site():
 def test_the_panel_lends_alleles_when_both_files_lack_them():
     without = {"columns": {"other_allele": None}}
     files = ("e.tsv", without), ("o.tsv", without)
-    with pytest.raises(InputError, match="Add an LD panel"):
-        fault("ld-panel-not-applied", *files)
+    assert warned(fault("ld-panel-not-applied", *files), "only_effect_alleles")
     assert_ivw(fault("ld-panel-not-applied", *files, ld_panel=PANEL), 18, 0.36344)
 
 

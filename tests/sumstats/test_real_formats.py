@@ -63,8 +63,6 @@ def test_the_catalogs_top_hits_are_refused():
 @pytest.mark.parametrize(
     ("name", "missing"),
     [
-        ("plink1_test21.assoc.logistic", "the other allele"),
-        ("plink1_logistic_ci.txt", "the other allele"),
         ("ldsc.sumstats", "allele frequency"),
         ("metal_samplesize.tbl", "allele frequency"),
     ],

@@ -131,7 +131,7 @@ def test_misread_columns_are_doubted():
 def test_a_logged_p_under_a_plain_name_is_recognised(logarithm):
     file = as_file(EXPOSURE.assign(p=logarithm(EXPOSURE["p"])))
     assert file.rows(1)[0]["p"] == pytest.approx(EXPOSURE["p"][0])
-    assert warned(file, "logged_p")
+    assert warned(file, "assumed_log10_p") or warned(file, "assumed_ln_p")
 
 
 @pytest.mark.parametrize(("factor", "scale"), [(1, "log_odds"), (10, "linear")])

@@ -24,7 +24,7 @@ from bwmr_core.sumstats.text.source import Source
 
 _MEANINGS = {"exposure": "the possible cause", "outcome": "the possible effect"}
 _FILE_HELP = (
-    "GWAS summary statistics as downloaded: text, packed or not, GWAS-VCF, Parquet or Excel. "
+    "GWAS summary statistics as downloaded: text, packed or not, GWAS-VCF, Parquet, Excel or R. "
     "Each row needs a SNP id or position, its alleles, an effect, and a standard error or p-value."
 )
 

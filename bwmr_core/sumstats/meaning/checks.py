@@ -6,48 +6,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from bwmr_core.common.arrays import Floats
-from bwmr_core.common.distributions import Z_95, z_of_log10_p
+from bwmr_core.common.distributions import Z_95
 from bwmr_core.common.findings import Finding, misread
 from bwmr_core.common.wording import examples, number, series, shorten
 from bwmr_core.sumstats.meaning.cells import Oddities
+from bwmr_core.sumstats.meaning.evidence.agreement import gaps, z_of_stated
 from bwmr_core.sumstats.meaning.evidence.contents import columns_of
+from bwmr_core.sumstats.meaning.evidence.enough import HARDLY_ANY, TO_OVERRULE
 from bwmr_core.sumstats.meaning.mapping import ColumnMapping
-from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, ROLES, SE_ROLES
+from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, ROLES, SE_ROLES, TRAIT_ROLES
 from bwmr_core.sumstats.meaning.values import additive_rows, read_rows
 from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.text.table import Table
 
 # The median relative gap between beta/SE and the z of the stated p that is put up with.
 _TOLERATED_GAP = 0.15
-# Many tools floor p here.
-_LOG10_FLOOR = -199
+# Of 15 effects that are near 0 by chance, some are all but sure to be negative.
+_NULL_Z, _NULL_EFFECTS = 2, 15
+_MEDIAN_RATIO = (0.8, 1.35)
 _INTERVAL_ROLES = {"ci", "ci_low"}
 _COARSE_STEP_IN_SES = 0.9
 
 
 def sample_rows(table: Table, mapping: ColumnMapping, oddities: Oddities | None = None) -> Rows:
     return read_rows(additive_rows(table.first_rows, mapping), mapping, oddities)
-
-
-def with_right_p_scale(table: Table, mapping: ColumnMapping) -> ColumnMapping:
-    """A column called p can hold ln p or log10 p, and one called log p can hold either."""
-    role = next((role for role in P_ROLES if role in mapping.columns), None)
-    if role is None or not mapping.columns.keys() & set(SE_ROLES):
-        return mapping
-    header = mapping.columns[role]
-    values = columns_of({header: table.sample[header]}, {})[0].known
-    if role == "p" and np.count_nonzero((values >= 0) & (values <= 1)) >= 0.95 * len(values):
-        return mapping
-    others = {key: name for key, name in mapping.columns.items() if key not in P_ROLES}
-    for logged, meaning in (("log10_p", "log10"), ("ln_p", "the natural log")):
-        trial = replace(mapping, columns=others | {logged: header})
-        gap = _p_gap(sample_rows(table, trial))
-        if gap is not None and gap <= _TOLERATED_GAP:
-            note = f"'{header}' is read as {meaning} of p, because that agrees with beta/SE."
-            noted = replace(trial, assumptions=(*mapping.assumptions, Finding("logged_p", note)))
-            return mapping if logged == role else noted
-    return mapping
 
 
 def _rounding_step(table: Table, mapping: ColumnMapping) -> tuple[str, float]:
@@ -63,9 +45,10 @@ def doubts(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding
         yield misread("layout_doubt", mapping.doubt)
     columns = mapping.columns
     betas = rows.beta[~np.isnan(rows.beta)]
+    is_positive = len(betas) >= TO_OVERRULE and betas.min() > 0
     has_error = columns.keys() & {*SE_ROLES, *_INTERVAL_ROLES}
     gap = _p_gap(rows) if has_error else None
-    if "beta" in columns and len(betas) >= 5 and _look_like_ratios(betas):
+    if "beta" in columns and is_positive and _MEDIAN_RATIO[0] < np.median(betas) < _MEDIAN_RATIO[1]:
         yield misread(
             "odds_ratios_as_beta",
             f"the values in '{columns['beta']}' are all positive and near 1, as odds ratios are. "
@@ -79,35 +62,37 @@ def doubts(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding
                 "as a beta, p may be logged, or the standard error may be the wrong column or on "
                 "the odds ratio's scale. Check the columns before you trust the result.",
             )
-    elif gap is None and (ratio := _interval_mismatch(table, rows, mapping)):
+    elif gap is None and (mismatch := _interval_mismatch(table, rows, mapping)):
         advice = "Check which is right, and leave the other unchosen."
-        yield misread("se_disagrees", f"{_against_interval(ratio)} {advice}")
+        yield misread("se_disagrees", f"{mismatch} {advice}")
 
 
 def remarks(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding]:
     """Lesser things that the user should know."""
     columns, scores = mapping.columns, rows.z[~np.isnan(rows.z)]
-    if table.side == "outcome" and (np.abs(scores) < 2).sum() >= 15 and scores.min() >= 0:
+    if (
+        table.side == "outcome"
+        and (np.abs(scores) < _NULL_Z).sum() >= _NULL_EFFECTS
+        and scores.min() >= 0
+    ):
         yield Finding(
             "no_negative_effect",
             "no effect is negative. That is right only if the study chose each effect allele to "
             "make it so. If the signs were lost, the result is wrong.",
         )
     yield from _rounding(table, rows, mapping)
-    if len(headings := _subheadings(table, rows)) > 1:
+    labels = zip(*(table.sample[columns[r]] for r in TRAIT_ROLES if r in columns), strict=True)
+    if len(headings := _subheadings(table, rows)) > 1 and len(set(labels)) <= len(headings) + 1:
         yield Finding(
             "subheadings",
             f"subheadings such as {examples(headings, 3)} divide its rows, but all are analysed as "
             "one trait. If they name several, keep one section, or add a column called trait.",
         )
     gap = _p_gap(rows)
-    if (
-        gap is not None
-        and gap <= _TOLERATED_GAP
-        and (ratio := _interval_mismatch(table, rows, mapping))
-    ):
+    agrees = gap is not None and gap <= _TOLERATED_GAP
+    if agrees and (mismatch := _interval_mismatch(table, rows, mapping)):
         advice = "The SEs agree with the p-values, and are used."
-        yield Finding("interval_disagrees", f"{_against_interval(ratio)} {advice}")
+        yield Finding("interval_disagrees", f"{mismatch} {advice}")
     if mapping.scale == "standardised" and "z" in columns:
         yield Finding(
             "only_z",
@@ -154,7 +139,7 @@ def _subheadings(table: Table, rows: Rows) -> list[str]:
 def _rounding(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Finding]:
     errors = rows.se[rows.se > 0]
     header, step = _rounding_step(table, mapping)
-    if len(errors) < 5 or not step:
+    if len(errors) < TO_OVERRULE or not step:
         return
     gap = _p_gap(rows) or 0
     explains_gap = gap > _TOLERATED_GAP and (_p_gap(rows, step) or 0) <= _TOLERATED_GAP / 3
@@ -167,8 +152,8 @@ def _rounding(table: Table, rows: Rows, mapping: ColumnMapping) -> Iterator[Find
         )
 
 
-def _interval_mismatch(table: Table, rows: Rows, mapping: ColumnMapping) -> float | None:
-    """How many times wider the stated SEs are than the interval's, if that is far from 1."""
+def _interval_mismatch(table: Table, rows: Rows, mapping: ColumnMapping) -> str | None:
+    """A sentence, if the stated SEs are far from those that the interval gives."""
     columns = mapping.columns
     if not (columns.keys() & set(SE_ROLES) and columns.keys() & _INTERVAL_ROLES):
         return None
@@ -179,11 +164,8 @@ def _interval_mismatch(table: Table, rows: Rows, mapping: ColumnMapping) -> floa
         return None
     ratio = float(np.median(rows.se[known] / implied[known]))
     slack = _rounding_step(table, mapping)[1] / (2 * Z_95 * np.median(implied[known]))
-    return ratio if abs(np.log(ratio)) > 0.1 + slack else None
-
-
-def _against_interval(ratio: float) -> str:
-    return f"the standard errors are {number(ratio, 2)} times what the 95% interval implies."
+    text = f"the standard errors are {number(ratio, 2)} times what the 95% interval implies."
+    return text if abs(np.log(ratio)) > HARDLY_ANY + slack else None
 
 
 def missing_parts(mapping: ColumnMapping, *, needs_alleles: bool) -> list[str]:
@@ -211,16 +193,10 @@ def missing_identity(columns: Mapping[str, str]) -> list[str]:
     return [] if found else ["the SNP id (or chromosome and position)"]
 
 
-def _look_like_ratios(values: Floats) -> bool:
-    return bool(values.min() > 0 and 0.8 < np.median(values) < 1.35)
-
-
 def _p_gap(rows: Rows, step: float = 0.0) -> float | None:
     """Beyond what rounding the effect, and an interval or SE, to `step` can explain."""
-    known = np.isfinite(rows.se + rows.p + rows.log10_p)
-    z, log10_p = np.abs(rows.z[known]), rows.log10_p[known]
-    stated = z_of_log10_p(log10_p)
-    floored = (log10_p < _LOG10_FLOOR) & (z > stated)
-    slack = step / rows.se[known] * (0.5 + np.minimum(z, stated) / (2 * Z_95))
-    gaps = ~floored * np.maximum(np.abs(z - stated) - slack, 0) / np.maximum(stated, 0.5)
-    return float(np.median(gaps)) if gaps.size else None
+    stated = z_of_stated(np.where(np.isnan(rows.p), np.nan, rows.log10_p))
+    known = np.isfinite(rows.se + stated)
+    with np.errstate(all="ignore"):
+        found = gaps(rows.beta[known], rows.se[known], stated[known], step / 2, step / (2 * Z_95))
+    return float(np.median(found)) if found.size else None

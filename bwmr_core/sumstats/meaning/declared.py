@@ -9,6 +9,7 @@ import numpy as np
 from bwmr_core.sumstats.builds import BY_LENGTH_OF_CHROMOSOME_1, Build, named_in
 from bwmr_core.sumstats.meaning.dialects import Dialect, matching
 from bwmr_core.sumstats.meaning.evidence.contents import columns_of
+from bwmr_core.sumstats.meaning.evidence.enough import HARDLY_ANY
 from bwmr_core.sumstats.meaning.evidence.names import read_name
 from bwmr_core.sumstats.meaning.headers import squashed
 from bwmr_core.sumstats.meaning.roles import SE_ROLES
@@ -17,6 +18,7 @@ from bwmr_core.sumstats.text.table import Table
 
 _BUILD_COLUMNS = ("build", "genomebuild", "assembly", "genomeassembly")
 _LOG_ODDS = re.compile("logor|lnor|logodds")
+_ROUNDING_OF_A_RATIO = 0.005
 _TESTS = {"logistic": "log_odds", "cox": "log_hazard"}
 
 
@@ -66,8 +68,8 @@ def _beta_is_log_of(role: str, table: Table, columns: Mapping[str, str]) -> bool
     both = {name: table.sample[columns[name]] for name in ("beta", role)}
     betas, ratios = (column.numbers for column in columns_of(both, {}))
     known = np.isfinite(betas) & (ratios > 0)
-    gaps = np.abs(np.log(ratios[known]) - betas[known]) - 0.1 * np.abs(betas[known])
-    return not known.any() or bool(np.median(gaps) < 0.005)
+    gaps = np.abs(np.log(ratios[known]) - betas[known]) - HARDLY_ANY * np.abs(betas[known])
+    return not known.any() or bool(np.median(gaps) < _ROUNDING_OF_A_RATIO)
 
 
 def _is_ukb_ppp(table: Table, columns: Mapping[str, str]) -> bool:

@@ -23,7 +23,7 @@ _PAIRED_NAMES = {
     ("outcome", "beta"): ("by", "bzy", "betay", "betayg"),
     ("outcome", "se"): ("sigmay", "byse", "bzyse", "betayse", "sebetayg", "seby", "sy"),
 }
-_WITHIN_A_SIDE = {"": "trait", "id": "traitid"}
+_WITHIN_A_SIDE = {"": "trait", "name": "trait", "id": "traitid", "gwas": "gwasid"}
 
 
 @lru_cache(maxsize=4096)
@@ -57,6 +57,9 @@ def _split(header: str, marks: dict[str, str]) -> tuple[str | None, str]:
     for side_and_role, names in _PAIRED_NAMES.items():
         if name in names:
             return side_and_role
+    if grapple := re.fullmatch(r"(gamma|se)(exp|out)(\d+)", name):
+        side = _SHORT_MARKS[grapple[2]]
+        return side, f"{grapple[1].replace('gamma', 'beta')} {side}{grapple[3]}"
     if numbered := re.search(r"(exposure|outcome)\d+$", name):
         return numbered[1], header
     for mark, side in marks.items():

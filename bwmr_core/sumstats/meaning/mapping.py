@@ -1,27 +1,21 @@
 """How one trait is read from a table: what was recognised, corrected by the user's choices."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from bwmr_core.common.errors import ChoiceNeeded, InputError, Question, check_choice, check_range
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import examples
 from bwmr_core.sumstats.builds import BUILDS, Build
-from bwmr_core.sumstats.meaning import declared, recognition
+from bwmr_core.sumstats.meaning import declared, recognition, roles
 from bwmr_core.sumstats.meaning.dialects import Dialect, recognise
 from bwmr_core.sumstats.meaning.evidence.alleles import other_comes_first
 from bwmr_core.sumstats.meaning.evidence.assignment import Assignment, best_guesses
 from bwmr_core.sumstats.meaning.evidence.names import allele_mark, read_name
 from bwmr_core.sumstats.meaning.evidence.result_sets import ResultSet, default_set
 from bwmr_core.sumstats.meaning.headers import words
-from bwmr_core.sumstats.meaning.roles import (
-    EFFECT_ROLES,
-    FREQUENCY_ROLES,
-    ONE_CELL,
-    ROLES,
-    rivals_of,
-)
+from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, ONE_CELL, ROLES, rivals_of
 from bwmr_core.sumstats.text.numbers import uses_decimal_comma
 from bwmr_core.sumstats.text.table import Table
 
@@ -56,7 +50,7 @@ class AlleleReading:
     warning: str | None
     is_swapped: bool
     is_numbered: bool
-    # Of two alleles in one cell.
+    # Of two alleles in one cell, or in an id.
     other_is_first: bool
     # The other allele is the reference genome's, which tells an insertion from a deletion.
     follows_reference: bool
@@ -83,12 +77,11 @@ class ColumnMapping:
     result_sets: Question | None
     # The cases and controls that the file declares for all of its rows.
     counts: tuple[float, float] | None
-
     has_one_allele: bool
 
     @property
     def has_frequency(self) -> bool:
-        return not self.columns.keys().isdisjoint((*FREQUENCY_ROLES, "maf"))
+        return not self.columns.keys().isdisjoint((*roles.FREQUENCY_ROLES, "maf"))
 
     @property
     def borrows_frequency(self) -> bool:
@@ -108,9 +101,8 @@ def with_choice(
         clashes = name == header and {role, other} not in ONE_CELL
         return bool(header and name) and (clashes or other in rivals_of(role))
 
-    return {key: name for key, name in columns.items() if not contradicts(key, name)} | {
-        role: header
-    }
+    kept = {key: name for key, name in columns.items() if not contradicts(key, name)}
+    return kept | {role: header}
 
 
 def is_named_after_an_allele(header: str) -> bool:
@@ -127,6 +119,10 @@ def map_columns(table: Table, choices: Choices) -> ColumnMapping:
     watched = recognition.finish(started, chosen)
     assignment = started.assignment
     recognised = {role: column.header for role, column in assignment.taken.items()}
+    if "trait" in choices.columns:
+        # The user's word replaces what was inferred about the traits.
+        found = set(roles.TRAIT_ROLES) & assignment.inferred.keys()
+        recognised = {role: header for role, header in recognised.items() if role not in found}
     columns = _corrected(table, recognised, choices)
     alleles = _alleles(assignment, columns, choices)
     answered = {rival for role in choices.columns for rival in rivals_of(role)}
@@ -186,9 +182,7 @@ def _chosen_set(
     question = Question("study", dialect.sets_are, labels, wanted)
     if wanted is None:
         default = default_set(sets)
-        return default or sets[0], Question(
-            "study", question.noun, labels, default and default.label
-        )
+        return default or sets[0], replace(question, chosen=default and default.label)
     if wanted not in labels:
         raise ChoiceNeeded(table.source.name, table.side, question)
     return sets[labels.index(wanted)], question
@@ -230,7 +224,8 @@ def _name_notes(
     table: Table, columns: Mapping[str, str], answered: set[str], *, has_sets: bool
 ) -> Iterator[Finding]:
     for header in dict.fromkeys(columns[role] for role in columns if role not in answered):
-        if not has_sets and _has_a_rival(table, header):
+        namesakes = (table.sample[name] for name in table.layout.namesakes(header))
+        if not has_sets and any(cells != table.sample[header] for cells in namesakes):
             yield Finding(
                 "repeated_header",
                 f"several columns are called '{header}'. The first is used; check that it is the "
@@ -241,12 +236,6 @@ def _name_notes(
         yield Finding("assumed_sides", text)
 
 
-def _has_a_rival(table: Table, header: str) -> bool:
-    """Another column of the same name, with other values."""
-    namesakes = (table.sample[name] for name in table.layout.namesakes(header))
-    return any(cells != table.sample[header] for cells in namesakes)
-
-
 def _alleles(assignment: Assignment, columns: Mapping[str, str], choices: Choices) -> AlleleReading:
     warning = assignment.assumptions.pop("effect_allele", None)
     is_told = choices.swap_alleles or bool({"effect_allele", "variant"} & choices.columns.keys())
@@ -254,14 +243,17 @@ def _alleles(assignment: Assignment, columns: Mapping[str, str], choices: Choice
     marks = [
         allele_mark(read_name(columns.get(r, "")).words) for r in ("effect_allele", "other_allele")
     ]
-    by_reference = marks == ["alt", "ref"] or (effect is None and "variant" in columns)
+    other_is_first = other_comes_first(effect or columns.get("variant", ""), in_id=not effect)
+    by_reference = marks == ["alt", "ref"] or (
+        not effect and "variant" in columns and other_is_first
+    )
     return AlleleReading(
         follows_reference=by_reference and not choices.swap_alleles,
         certainty="named" if is_told else assignment.effect_allele,
         warning=None if is_told else warning,
         is_swapped=choices.swap_alleles,
         is_numbered=assignment.numbered_alleles,
-        other_is_first=effect is not None and other_comes_first(effect),
+        other_is_first=other_is_first,
     )
 
 

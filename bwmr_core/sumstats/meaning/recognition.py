@@ -90,7 +90,7 @@ def _from_dialect(assignment: Assignment, dialect: Dialect) -> None:
     by_header = {column.header: column for column in assignment.all}
     assignment.set_aside(by_header[header] for header in matching(dialect.ignores, list(by_header)))
     for role, patterns in dialect.columns.items():
-        found = [by_header[h] for name in patterns.split() for h in matching(name, list(by_header))]
+        found = [by_header[h] for name in patterns for h in matching(name, list(by_header))]
         if found:
             assignment.take(role, min(found, key=lambda column: column.is_empty))
         if found or not patterns:

@@ -13,6 +13,9 @@ def _role(label: str, aliases: str = "") -> Role:
     return Role(label, tuple(aliases.split()))
 
 
+# Further columns that tell a table's traits apart, such as a tissue beside a gene.
+TRAIT_PARTS = ("trait_2", "trait_3", "trait_4")
+TRAIT_ROLES = ("trait", *TRAIT_PARTS, "trait_id")
 ROLES = {
     "snp": _role(
         "SNP id",
@@ -110,11 +113,11 @@ ROLES = {
     "trait": _role(
         "Trait or gene of the row",
         "trait phenotype traitname pheno phenotypeid moleculartraitid geneid prot protein "
-        "metabolite",
+        "metabolite gencodeid",
     ),
+    **{role: _role(f"Tissue, study or the like ({role[-1]})") for role in TRAIT_PARTS},
     "trait_id": _role(
-        "Study or population of the row",
-        "traitid studyid gwasid studyaccession population ancestry",
+        "Study or population", "traitid studyid gwasid studyaccession population ancestry"
     ),
     "units": _role("Units", "units unit"),
 }

@@ -69,10 +69,17 @@ def stated_p(cells: Cells) -> tuple[Floats, Floats]:
     for role, divisor in (("log10_p", 1.0), ("ln_p", LN10)):
         if role in cells:
             logged = -np.abs(cells.optional(role, -1e9, 1e9)) / divisor
+            if role in cells.ignored:
+                # The logarithm of a p that is 0.
+                cells.ignored[role] &= by_value(cells.text(role), _is_finite, bool)
             used = lacking & ~np.isnan(logged)
             p, log10_p = np.where(used, 10**logged, p), np.where(used, logged, log10_p)
             lacking &= ~used
     return p, log10_p
+
+
+def _is_finite(cell: str | None) -> bool:
+    return (cell or "").lower().lstrip("+-") not in ("inf", "infinity")
 
 
 def stated_z(cells: Cells) -> Floats:

@@ -68,7 +68,7 @@ def _numbers(cells: Cells) -> dict[str, Floats]:
     z = statistics.stated_z(cells)
     either = first_known(np.where(eaf > 0, eaf, np.nan), maf)
     if cells.mapping.borrows_frequency:
-        # instruments/borrowing.py rescales the effects once another file has lent its frequencies.
+        # The effects are rescaled once another file has lent its frequencies.
         either = np.full(cells.size, 0.5)
     beta, se = statistics.effect_and_error(cells, z, log10_p, either, sizes.n)
     if cells.mapping.has_one_allele and cells.mapping.alleles.is_swapped:
@@ -127,6 +127,8 @@ def _alleles(cells: Cells) -> tuple[Texts, Texts]:
     if "variant" in cells and (effect.null_count or other.null_count):
         parts = pc.extract_regex(ids.tidy_ids(cells.text("variant")), ids.ALLELES_IN_ID)
         pair = [pc.struct_field(parts, part) for part in ("ref", "alt")]
+        if "effect_allele" not in cells and not cells.mapping.alleles.other_is_first:
+            pair.reverse()
         in_id = pc.and_(effect.is_null(), parts.is_valid())
         other = pc.if_else(in_id, pair[0], pc.coalesce(other, _the_one_left(pair, effect)))
         effect = pc.coalesce(effect, pair[1])

@@ -126,9 +126,16 @@ TRAITS = _words(
     "trait traits phenotype phenotypes pheno phenocode protein proteins prot metabolite "
     "metabolites taxon taxa bac bacteria bacterium microbe microbiota microbiome genus species otu "
     "probe analyte cytokine biomarker assay aptamer seqid somamer cpg lipid disease endpoint "
-    "exposures outcomes egene uniprot merkmal rasgo caractere 性状 表型"
+    "exposures outcomes egene uniprot merkmal rasgo caractere 性状 表型 target targets probes "
+    "probeid proteinid"
 )
 GENES = _words("gene genes symbol hgnc ensembl ensg gen")
+# The same trait, measured elsewhere.
+CONTEXTS = _words("tissue tissues cell celltype condition timepoint")
+# These may also say only where a SNP was first found, so its having two effects must confirm them.
+STUDIES = _words("study cohort dataset consortium source author pmid year sex stage analysis")
+READABLE = _words("name label display description symbol target")
+NAMING = READABLE | _words("id code full type set of publication")
 # These describe a SNP, so their values do not divide a table into traits.
 ANNOTATIONS = _words(
     "nearest near nearby closest mapped candidate reported locus loci region band cytoband "
@@ -136,6 +143,7 @@ ANNOTATIONS = _words(
     "location type class category novel known status direction dir dire sign strand orientation "
     "imputed imputation genotyped imp info filter qual model test method cis cistrans trans build "
     "units unit note notes comment comments remark proxy palindromic ambiguous remove keep origin "
-    "source path file chr chrom chromosome start end pos position distance tier pass flag "
-    "significant replicated firth errcode extra format effects count n author pmid ref reference"
+    "source author pmid year path file chr chrom chromosome start end pos position "
+    "distance tier pass flag significant replicated firth errcode extra format "
+    "effects coding count n ref reference change aa"
 )

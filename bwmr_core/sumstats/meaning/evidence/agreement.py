@@ -6,20 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwmr_core.common.arrays import Flags, Floats
+from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import LN10, Z_95, z_of_log10_p
 from bwmr_core.sumstats.meaning.evidence.contents import Column
+from bwmr_core.sumstats.meaning.evidence.enough import NEARLY_ALL, TO_HINT, TO_SHOW_A_TREND
 from bwmr_core.sumstats.meaning.roles import P_ROLES
 
 # Genomic control and t-tests move p a little. Without a name's support, less is allowed.
 WITH_NAMES, BY_VALUES_ALONE = 0.12, 0.04
+# A gap in z counts as a share of z, or of this where z is smaller.
+_LEAST_Z = 0.5
+_MEDIAN_RATIO, _NEAR_ONE = (0.3, 3), (0.8, 1.25)
+# Of log SE on its expected value: r², the F that makes that significant, and the slope.
+_LEAST_R2, _LEAST_F, _SLOPES = 0.4, 25, (0.6, 1.6)
 _MOST_ROWS = 0.8
 _LEAST_CORRELATION = 0.8
 _ROWS_SCREENED = 12
 _NEAR = 0.4**2
-_MOST_CANDIDATES = 600
-_MOST_SURVIVORS = 50
-_MOST_FOR_INTERVALS = 40
+_MOST_CANDIDATES, _MOST_SURVIVORS, MOST_COLUMNS = 600, 50, 40
 _LOG10_FLOOR = -199
 
 
@@ -51,8 +55,10 @@ def possible_effects(columns: Iterable[Column]) -> Iterator[Reading]:
     for column in columns:
         if column.is_measured:
             yield as_effect(column, "beta")
-            could_be_ratios = column.lies_within(1e-9, 1e6) and 0.3 < column.median < 3
-            if could_be_ratios:
+            if (
+                column.lies_within(1e-9, 1e6)
+                and _MEDIAN_RATIO[0] < column.median < _MEDIAN_RATIO[1]
+            ):
                 is_hazard = column.name.role == "hazard_ratio"
                 yield as_effect(column, "hazard_ratio" if is_hazard else "odds_ratio")
 
@@ -75,10 +81,13 @@ def as_score(column: Column, role: str) -> Reading:
         logged = np.log10(np.where((column.numbers > 0) & (values <= 1), values, np.nan))
     else:
         logged = -values / (LN10 if role == "ln_p" else 1)
-    # Many programs floor p, so the smallest say nothing.
-    usable = (logged > _LOG10_FLOOR) & (logged <= 0)
-    scores = z_of_log10_p(np.where(usable, logged, 0))
-    return Reading(column, role, np.where(usable, scores, np.nan))
+    return Reading(column, role, z_of_stated(logged))
+
+
+def z_of_stated(log10_p: Floats) -> Floats:
+    """Many programs floor p, so the smallest say nothing."""
+    usable = (log10_p > _LOG10_FLOOR) & (log10_p <= 0)
+    return np.where(usable, z_of_log10_p(np.where(usable, log10_p, 0)), np.nan)
 
 
 def possible_scores(columns: Iterable[Column], *, logged: bool) -> list[Reading]:
@@ -89,11 +98,13 @@ def possible_scores(columns: Iterable[Column], *, logged: bool) -> list[Reading]
     return [as_score(column, "log10_p") for column in signless]
 
 
-def _close(effect: Floats, error: Floats, score: Floats, slacks: Floats, tolerance: float) -> Flags:
-    # Capped, or a coarse column would agree with anything.
-    up, down = np.minimum(slacks[0], error / 2), np.minimum(slacks[1], error / 5)
-    least, most = (np.abs(effect) - up) / (error + down), (np.abs(effect) + up) / (error - down)
-    return (score >= least * (1 - tolerance) - 0.02) & (score <= most * (1 + tolerance) + 0.02)
+def gaps(
+    effect: Floats, error: Floats, score: Floats, up: Floats | float, down: Floats | float
+) -> Floats:
+    """How far |z| is from effect/SE, where rounding may have moved those by `up` and `down`."""
+    least = (np.abs(effect) - up) / (error + down)
+    most = (np.abs(effect) + up) / np.maximum(error - down, 0)
+    return np.maximum(np.maximum(least - score, score - most), 0) / np.maximum(score, _LEAST_Z)
 
 
 def agreeing(
@@ -103,13 +114,16 @@ def agreeing(
     if np.count_nonzero(known) < least_rows:
         return None
     b, se, z = effect.values[known], error.values[known], score.values[known]
-    if _close(b, se, z, np.array([effect.slack, error.slack]), tolerance).mean() < _MOST_ROWS:
+    # Capped, or a coarse column would agree with anything.
+    slacks = np.minimum(effect.slack, se / 2), np.minimum(error.slack, se / 5)
+    if np.mean(gaps(b, se, z, *slacks) <= tolerance) < _MOST_ROWS:
         return None
-    return Trio(effect, error, score, float(np.mean(np.abs(np.abs(b) / se - z) / (z + 0.5))))
+    return Trio(effect, error, score, float(np.mean(gaps(b, se, z, 0, 0))))
 
 
-def can_compare(*readings: Reading) -> bool:
-    return bool(np.isfinite(sum(reading.values for reading in readings)).any())
+def disagree(effect: Reading, error: Reading, score: Reading) -> bool:
+    can_compare = np.isfinite(effect.values + error.values + score.values).any()
+    return bool(can_compare) and not agreeing(effect, error, score, WITH_NAMES)
 
 
 def search(
@@ -156,34 +170,22 @@ def _nearest(
 def _is_a_score(trio: Trio) -> bool:
     """A Z-score over any column that stays near 1 gives p too."""
     names = trio.effect.column.name.role, trio.error.column.name.role
-    return names != ("beta", "se") and 0.8 < trio.error.column.median < 1.25
+    return names != ("beta", "se") and _NEAR_ONE[0] < trio.error.column.median < _NEAR_ONE[1]
 
 
 def _is_a_coincidence(trio: Trio) -> bool:
     """Three columns that hardly vary, such as three SEs, can agree without rising together."""
     effect, error, score = (reading.values for reading in trio[:3])
     known = np.isfinite(effect + error + score)
-    if trio.effect.column.name.role or known.sum() < 3 or (effect[known] < 0).any():
+    if trio.effect.column.name.role or known.sum() < TO_HINT or (effect[known] < 0).any():
         return False
     return not np.corrcoef(effect[known] / error[known], score[known])[0, 1] > _LEAST_CORRELATION
 
 
-def z_scores(columns: Iterable[Column], tests: Sequence[Reading], least_rows: int) -> list[Trio]:
-    """Signed columns that give one of these p-values by themselves."""
-    signed = [c for c in columns if c.is_measured and c.known.min() < 0][:_MOST_FOR_INTERVALS]
-    over_one = ((as_effect(c, "beta"), Reading(c, "se", np.ones(len(c.numbers)))) for c in signed)
-    trios = (
-        agreeing(*two, test, BY_VALUES_ALONE, least_rows)
-        for two in over_one
-        for test in tests[:_MOST_FOR_INTERVALS]
-    )
-    return list(filter(None, trios))
-
-
 def intervals(effects: Iterable[Reading], columns: Iterable[Column]) -> Iterator[list[Reading]]:
     """Each effect that lies midway between two columns, with these and the SE that they give."""
-    measured = [column for column in columns if column.is_measured][:_MOST_FOR_INTERVALS]
-    for effect in list(effects)[: 2 * _MOST_FOR_INTERVALS]:
+    measured = [column for column in columns if column.is_measured][:MOST_COLUMNS]
+    for effect in list(effects)[: 2 * MOST_COLUMNS]:
         ends = [as_effect(column, effect.role) for column in measured]
         below, above = (
             [end for end in ends if np.mean(sign * (end.values - effect.values) > 0) >= _MOST_ROWS]
@@ -193,7 +195,7 @@ def intervals(effects: Iterable[Reading], columns: Iterable[Column]) -> Iterator
             for high in above:
                 width = high.values - low.values
                 off = np.abs(low.values + high.values - 2 * effect.values) - 4 * effect.slack
-                if np.mean(off < 0.05 * width) >= _MOST_ROWS:
+                if np.mean(off < (1 - NEARLY_ALL) * width) >= _MOST_ROWS:
                     yield [effect, low, high, Reading(low.column, "se", width / (2 * Z_95))]
 
 
@@ -201,11 +203,11 @@ def shows_in_errors(frequency: Column, errors: Floats) -> bool:
     """An SE falls with the square root of f(1 − f)."""
     f = frequency.numbers
     known = (f > 0) & (f < 1) & (errors > 0)
-    if np.count_nonzero(known) < 8:
+    if np.count_nonzero(known) < TO_SHOW_A_TREND:
         return False
     expected, seen = -0.5 * np.log(f[known] * (1 - f[known])), np.log(errors[known])
     expected, seen = expected - expected.mean(), seen - seen.mean()
     product, spread = float(expected @ seen), float(expected @ expected)
     r2 = product**2 / max(spread * float(seen @ seen), 1e-300)
-    is_significant = r2 * (len(seen) - 2) > 25 * (1 - r2)
-    return r2 > 0.4 and is_significant and 0.6 * spread < product < 1.6 * spread
+    is_significant = r2 * (len(seen) - 2) > _LEAST_F * (1 - r2)
+    return r2 > _LEAST_R2 and is_significant and _SLOPES[0] * spread < product < _SLOPES[1] * spread

@@ -10,13 +10,9 @@ from bwmr_core.sumstats.ids import ALLELES_IN_ID
 from bwmr_core.sumstats.meaning import vocabulary
 from bwmr_core.sumstats.meaning.evidence.agreement import Reading
 from bwmr_core.sumstats.meaning.evidence.assignment import Assignment
-from bwmr_core.sumstats.meaning.evidence.contents import (
-    ALLELE,
-    NUMBERED_ALLELE,
-    TWO_ALLELES,
-    Column,
-)
+from bwmr_core.sumstats.meaning.evidence.contents import ALLELE, TWO_ALLELES, Column
 from bwmr_core.sumstats.meaning.evidence.effects import stated_effect
+from bwmr_core.sumstats.meaning.evidence.enough import HARDLY_ANY, NEARLY_ALL, TO_SHOW_A_TREND
 from bwmr_core.sumstats.meaning.evidence.names import allele_mark, read_name
 from bwmr_core.sumstats.meaning.roles import ALLELE_ROLES, EFFECT_ROLES
 from bwmr_core.sumstats.text.numbers import cell_text
@@ -25,6 +21,8 @@ BY_VALUES = "the values, which are alleles"
 _IN_ONE_CELL = "the cells, which hold both alleles"
 # By convention, in this order, these are the effect allele where no name says so.
 _PRESUMED = ("1", "alt", "minor", "b")
+_NUMBERED_ALLELE = re.compile(rf"{ALLELE.pattern}|[1-4]")
+_ROWS_COMPARED = 60
 _IN_ID = re.compile(ALLELES_IN_ID)
 
 
@@ -59,13 +57,15 @@ def _allele_columns(assignment: Assignment) -> list[Column]:
         if name.has(vocabulary.OTHER_VARIANT) or column.is_empty:
             return False
         is_suggested = name.role in ALLELE_ROLES or name.has({"allele", "al", "allel", "alelo"})
-        if column.looks_like(NUMBERED_ALLELE if is_suggested else ALLELE):
+        if column.looks_like(_NUMBERED_ALLELE if is_suggested else ALLELE):
             bases = {text.upper() for text in column.texts} - {"TRUE"}
-            return is_suggested or len(column.texts) < 8 or len(bases & set("ACGT")) > 1
+            return (
+                is_suggested or len(column.texts) < TO_SHOW_A_TREND or len(bases & set("ACGT")) > 1
+            )
         return False
 
     def preference(column: Column) -> tuple[object, ...]:
-        is_odd = not column.looks_like(NUMBERED_ALLELE)
+        is_odd = not column.looks_like(_NUMBERED_ALLELE)
         return is_odd, *assignment.preference(column)
 
     return sorted(filter(holds_alleles, assignment.free("effect_allele")), key=preference)
@@ -92,10 +92,12 @@ def _effect_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
         else:
             _take(assignment, "effect_allele", column)
         return
-    for effect in assignment.columns(*EFFECT_ROLES)[:1]:
-        # As in BETA_A1 or ALT_EFFSIZE.
-        told = allele_mark(read_name(effect.name.label).words)
-        if told and (column := _first(columns, told)):
+    for effect in (c for c in assignment.all if c.name.role in EFFECT_ROLES):
+        # As in BETA_A1, ALT_EFFSIZE or OR (A2).
+        told = read_name(effect.name.label).words
+        named = [c for c in columns if mark_of(c) == allele_mark(told) or c.name.words[:2] == told]
+        is_ours = effect in assignment.taken.values() or effect.name.role not in assignment.taken
+        if allele_mark(told) and is_ours and (column := next(iter(named), None)):
             assignment.take("effect_allele", column, f"the effect's name, '{effect.header}'")
             return
     rest = [column for column in columns if mark_of(column) != "other"]
@@ -120,7 +122,7 @@ def _counted_instead(risk: Column, columns: Sequence[Column], effect: Reading) -
         return None
     for column in columns:
         fits = (np.array(column.spread) == np.array(risk.spread)) == (signs > 0)
-        if mark_of(column) not in ("effect", "other") and fits[signs != 0].mean() > 0.95:
+        if mark_of(column) not in ("effect", "other") and fits[signs != 0].mean() > NEARLY_ALL:
             return column
     return None
 
@@ -132,9 +134,9 @@ def _other_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
     if column := _first(columns, "other"):
         _take(assignment, "other_allele", column)
         return
-    different = [column for column in columns if _overlap(column, effect) < 0.1]
+    different = [column for column in columns if _overlap(column, effect) < HARDLY_ANY]
     different.sort(key=lambda c: (c.is_empty, c.name.rest != effect.name.rest, mark_of(c) is None))
-    mixed = [column for column in columns if 0.1 <= _overlap(column, effect) < 1]
+    mixed = [column for column in columns if HARDLY_ANY <= _overlap(column, effect) < 1]
     named = _first(columns, "ref", "2", "0", "major", "a"), _first(columns, *_PRESUMED)
     for first, second in (named, (*mixed, None, None)[:2]):
         # As in PLINK 2, the effect allele is now one of the two and now the other.
@@ -153,13 +155,16 @@ def _other_allele(assignment: Assignment, columns: Sequence[Column]) -> None:
 
 def _are_its_pair(effect: Column, first: Column, second: Column) -> bool:
     return (
-        _overlap(first, second) < 0.1 and _overlap(first, effect) + _overlap(second, effect) > 0.9
+        _overlap(first, second) < HARDLY_ANY
+        and _overlap(first, effect) + _overlap(second, effect) > 1 - HARDLY_ANY
     )
 
 
 def _overlap(first: Column, second: Column) -> float:
     pairs = ((cell_text(a), cell_text(b)) for a, b in zip(first.spread, second.spread, strict=True))
-    same = [a.upper() == b.upper() for a, b in islice(pairs, 60) if a and b and a.isalnum()]
+    same = [
+        a.upper() == b.upper() for a, b in islice(pairs, _ROWS_COMPARED) if a and b and a.isalnum()
+    ]
     return sum(same) / max(len(same), 1)
 
 
@@ -180,9 +185,15 @@ def _both_in_one(assignment: Assignment) -> None:
                 what = f"the {which} allele in '{column.header}'"
                 assignment.presume_effect_allele(what, is_unknown=not any(marks))
             return
-    if in_id := _id_with_alleles(assignment):
+    # In a paired table with one side's alleles, both effects count those, and not the id's.
+    is_told = assignment.is_paired and any(c.name.role == "effect_allele" for c in assignment.all)
+    if not is_told and (in_id := _id_with_alleles(assignment)):
         assignment.take("variant", in_id)
-        assignment.presume_effect_allele(f"the second allele in '{in_id.header}'")
+        marks = _marks_in_order(in_id.header)
+        # Beside A0, A1 is the effect allele in every program that writes both.
+        if not {"effect", "other", "0"} & set(marks):
+            which = "second" if other_comes_first(in_id.header, in_id=True) else "first"
+            assignment.presume_effect_allele(f"the {which} allele in '{in_id.header}'")
 
 
 def _id_with_alleles(assignment: Assignment) -> Column | None:
@@ -195,13 +206,16 @@ def _id_with_alleles(assignment: Assignment) -> Column | None:
 def _marks_in_order(header: str) -> list[str | None]:
     """Of a header such as "Effect/other allele"."""
     parts = re.split(r"[/|>]", header, maxsplit=1)
-    parts = parts if len(parts) == 2 else re.split(r"[_.: ]+", header)
+    parts = parts if len(parts) == 2 else re.split(r"[_.:() ]+", header)
     marks = [allele_mark(read_name(part).words) for part in parts]
     return marks if len(marks) == 2 else [*filter(None, marks), None, None][:2]
 
 
-def other_comes_first(header: str) -> bool:
+def other_comes_first(header: str, *, in_id: bool = False) -> bool:
+    """An id has the reference allele first, unless its header spells out another order."""
     first, second = _marks_in_order(header)
+    if in_id and not (first and second):
+        return True
     if {"effect", "other"} & {first, second}:
         return first == "other" or second == "effect"
     return second in _PRESUMED and first not in _PRESUMED

@@ -19,7 +19,9 @@ class Assignment:
 
     def __init__(self, columns: Sequence[Column], side: str) -> None:
         self.all = list(columns)
+        self.side = side
         self.own, self.shared = _columns_for(side, columns)
+        self.is_paired = len(self.own) < len(self.shared)
         self.taken: dict[str, Column] = {}
         self.inferred: dict[str, str] = {}
         self.assumptions: dict[str, str] = {}

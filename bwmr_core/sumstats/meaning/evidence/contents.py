@@ -7,6 +7,7 @@ import numpy as np
 
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.lazy import cached
+from bwmr_core.sumstats.meaning.evidence.enough import MOSTLY, NEARLY_ALL
 from bwmr_core.sumstats.meaning.evidence.names import Name, read_name
 from bwmr_core.sumstats.meaning.headers import sides_of
 from bwmr_core.sumstats.text.numbers import cell_text, is_missing, parse_number, uses_decimal_comma
@@ -15,8 +16,6 @@ Sample = Mapping[str, Sequence[str | None]]
 
 _ROWS_WEIGHED = 200
 _CELLS_MATCHED = 40
-# Footnotes and subheadings leave some odd cells in any column.
-_MOSTLY = 0.75
 _NUMBER = r"[+\-−–]?[\d.,]*\d(?:[eE][+\-−]?\d+)?"
 _STARTS_AS_NUMBER = re.compile(r"""[='"(]*[+\-−–‐-]?\s?[.,]?\d""")
 _DECIMAL = re.compile(r"[+\-−]?\d*[.,]\d+(?:[eE][+-]?\d+)?")
@@ -26,7 +25,6 @@ LOCUS = re.compile(r"(?i)(?:chr)?(?:\d{1,2}|x|y|mt?)[:_-]\d{3,10}(?:[:_/].*)?")
 CHROMOSOME = re.compile(r"(?i)(?:chr ?)?(?:0?[1-9]|1\d|2[0-6]|x|y|xy|mt?)(?:\.0)?")
 _ALLELE = r"(?:[ACGT]+|[ID]\d*|INS|DEL|R|-)"
 ALLELE = re.compile(rf"(?i){_ALLELE}|TRUE")
-NUMBERED_ALLELE = re.compile(rf"(?i)[1-4]|{_ALLELE}")
 TWO_ALLELES = re.compile(rf"(?i)[(\[]?{_ALLELE}\s*[/|>:,_]\s*{_ALLELE}[)\]]?")
 WITH_ERROR = re.compile(rf"{_NUMBER}\**\s*(?:[(\[]\s*{_NUMBER}\s*[)\]]|(?:±|\+/-)\s*{_NUMBER})\**")
 _RANGE = rf"{_NUMBER}\s*(?:[-–—−;:,]|to)\s*{_NUMBER}"
@@ -67,7 +65,7 @@ class Column:
 
     def looks_like(self, pattern: re.Pattern[str]) -> bool:
         return any(pattern.fullmatch(t[:300]) for t in self.texts[:6]) and (
-            self.share(pattern) >= _MOSTLY
+            self.share(pattern) >= MOSTLY
         )
 
     @cached
@@ -87,7 +85,7 @@ class Column:
     @cached
     def is_numeric(self) -> bool:
         filled = sum(not is_missing(cell) for cell in self.spread)
-        return bool(len(self.known)) and len(self.known) >= _MOSTLY * filled
+        return bool(len(self.known)) and len(self.known) >= MOSTLY * filled
 
     @cached
     def is_measured(self) -> bool:
@@ -96,7 +94,7 @@ class Column:
 
     def lies_within(self, low: float, high: float) -> bool:
         inside = np.count_nonzero((self.known >= low) & (self.known <= high))
-        return self.is_numeric and int(inside) >= 0.95 * len(self.known)
+        return self.is_numeric and int(inside) >= NEARLY_ALL * len(self.known)
 
     @cached
     def median(self) -> float:

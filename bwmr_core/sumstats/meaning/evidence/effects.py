@@ -10,12 +10,18 @@ from bwmr_core.sumstats.meaning.evidence import agreement, contents
 from bwmr_core.sumstats.meaning.evidence.agreement import BY_VALUES_ALONE, WITH_NAMES, Reading, Trio
 from bwmr_core.sumstats.meaning.evidence.assignment import BY_NAME, Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import Column
+from bwmr_core.sumstats.meaning.evidence.enough import (
+    HALF,
+    HARDLY_ANY,
+    MOSTLY,
+    TO_HINT,
+    TO_OVERRULE,
+)
 from bwmr_core.sumstats.meaning.evidence.names import read_name
 from bwmr_core.sumstats.meaning.evidence.result_sets import AGREE
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES, SE_ROLES
 from bwmr_core.sumstats.text.numbers import parse_interval
 
-_ROWS_TO_OVERRULE_A_NAME = 5
 _IN_ONE_CELL = "the second number in the effect's cells"
 _AROUND_THE_EFFECT = "the values, which enclose the effect"
 _NOUNS = {"se": "standard error", "p": "p-value", "log10_p": "logged p-value", "z": "Z-score"}
@@ -39,6 +45,7 @@ def find_effects(assignment: Assignment) -> None:
         _fill_sole(assignment, P_ROLES)
         return
     _split_cells(assignment, effect)
+    _check_p_scale(assignment)
     if not is_given:
         _confirm(assignment)
     _complete(assignment)
@@ -113,7 +120,7 @@ def _split_cells(assignment: Assignment, effect: Reading) -> None:
         for other in assignment.free():
             if not other.is_numeric and other.looks_like(contents.INTERVAL):
                 low, high = _interval_ends(other)
-                if np.mean((low <= column.numbers) & (column.numbers <= high)) > 0.75:
+                if np.mean((low <= column.numbers) & (column.numbers <= high)) > MOSTLY:
                     assignment.take("ci", other, _AROUND_THE_EFFECT)
                     return
 
@@ -122,18 +129,32 @@ def _interval_ends(column: Column) -> Floats:
     return np.array([parse_interval(cell, column.comma) for cell in column.spread], dtype=float).T
 
 
+def _check_p_scale(assignment: Assignment) -> None:
+    """A column called p can hold ln p or log10 p, and one called log p can hold either."""
+    effect, error, score = stated_effect(assignment), stated_error(assignment), _score(assignment)
+    if not (effect and error and score and score.role in P_ROLES):
+        return
+    if score.role == "p" and score.column.lies_within(0, 1):
+        return
+    scales = [agreement.as_score(score.column, role) for role in ("log10_p", "ln_p")]
+    for trio in agreement.search([effect], [error], scales, WITH_NAMES)[:1]:
+        if (role := trio.score.role) != score.role:
+            assignment.take(role, assignment.release(score.role))
+            meaning = "log10" if role == "log10_p" else "the natural log"
+            text = f"'{score.column.header}' is read as {meaning} of p"
+            assignment.assumptions[role] = f"{text}, because that agrees with beta/SE."
+
+
 def _confirm(assignment: Assignment) -> None:
     """If the named three disagree, one of them may be misnamed or belong to another analysis."""
     effect, error, score = stated_effect(assignment), stated_error(assignment), _score(assignment)
-    if not (effect and error and score and agreement.can_compare(effect, error, score)):
-        return
-    if agreement.agreeing(effect, error, score, WITH_NAMES):
+    if not (effect and error and score) or not agreement.disagree(effect, error, score):
         return
 
     def best(
         effects: Iterable[Reading], errors: list[Reading], scores: list[Reading]
     ) -> Trio | None:
-        found = agreement.search(effects, errors, scores, BY_VALUES_ALONE, _ROWS_TO_OVERRULE_A_NAME)
+        found = agreement.search(effects, errors, scores, BY_VALUES_ALONE, TO_OVERRULE)
         return next(iter(found), None)
 
     free, header = assignment.free(), effect.column.header
@@ -166,7 +187,7 @@ def _complete(assignment: Assignment) -> None:
         return
     free = [column for column in assignment.free() if not column.name.is_exact]
     suggested = [column for column in free if column.name.role in ("se", *P_ROLES)]
-    for columns, tolerance, rows in ((suggested, WITH_NAMES, 1), (free, BY_VALUES_ALONE, 3)):
+    for columns, tolerance, rows in ((suggested, WITH_NAMES, 1), (free, BY_VALUES_ALONE, TO_HINT)):
         errors = agreement.possible_errors(columns) if lacks_error else list(filter(None, [error]))
         for logged in (False, True):
             scores = agreement.possible_scores(columns, logged=logged) if lacks_p else []
@@ -201,11 +222,10 @@ def _check_z(assignment: Assignment) -> None:
     if not (effect and error and "z" in assignment.taken):
         return
     z = agreement.as_score(assignment.taken["z"], "z")
-    if agreement.can_compare(effect, error, z):
-        signs = effect.values * z.column.numbers
-        is_opposed = np.count_nonzero(signs < 0) > 0.1 * np.count_nonzero(signs > 0)
-        if is_opposed or not agreement.agreeing(effect, error, z, WITH_NAMES):
-            assignment.release("z")
+    signs = effect.values * z.column.numbers
+    is_opposed = np.count_nonzero(signs < 0) > HARDLY_ANY * np.count_nonzero(signs > 0)
+    if is_opposed or agreement.disagree(effect, error, z):
+        assignment.release("z")
 
 
 def _interval_error(taken: Mapping[str, Column], effect: Reading) -> Floats | None:
@@ -217,7 +237,7 @@ def _interval_error(taken: Mapping[str, Column], effect: Reading) -> Floats | No
     else:
         return None
     outside = (effect.values < ends.min(axis=0)) | (effect.values > ends.max(axis=0))
-    is_ratio = effect.role != "beta" or outside.mean() > 0.5
+    is_ratio = effect.role != "beta" or outside.mean() > HALF
     return np.abs(np.diff(np.log(ends) if is_ratio else ends, axis=0)[0]) / (2 * Z_95)
 
 
@@ -233,10 +253,10 @@ def _check_ratio_error(assignment: Assignment) -> None:
         return
     off = np.log(error.values / expected)
     known = np.isfinite(off + effect.values)
-    if np.count_nonzero(known) < 3:
+    if np.count_nonzero(known) < TO_HINT:
         return
     as_logged, as_ratio = np.abs(off[known]), np.abs(off - effect.values)[known]
-    if np.median(as_ratio) < np.median(as_logged) / 4 and np.mean(as_ratio < as_logged) > 0.8:
+    if np.median(as_ratio) < np.median(as_logged) / 4 and np.mean(as_ratio < as_logged) > MOSTLY:
         assignment.take("se_of_ratio", assignment.release("se"), f"the agreement with {witness}")
         assignment.assumptions["se_of_ratio"] = (
             f"'{error.column.header}' agrees with {witness} only as the SE of the ratio itself, "

@@ -8,12 +8,15 @@ from bwmr_core.sumstats.meaning.evidence.alleles import mark_of, same_alleles
 from bwmr_core.sumstats.meaning.evidence.assignment import BY_NAME, Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import Column
 from bwmr_core.sumstats.meaning.evidence.effects import stated_error
+from bwmr_core.sumstats.meaning.evidence.enough import HARDLY_ANY, MOSTLY, TO_OVERRULE
 from bwmr_core.sumstats.meaning.evidence.names import allele_mark
 from bwmr_core.sumstats.meaning.roles import FREQUENCY_ROLES
 
 # A column of smaller numbers counts studies or missing genotypes.
 _FEWEST_PEOPLE = 30
 _ROWS_TO_TELL_A_MINOR_FREQUENCY = 20
+# A frequency that rounding cannot have lifted above one half, and the share put down to slips.
+_NOT_MINOR, _SLIPS = 0.505, 0.02
 _IN_ERRORS = "the values, which show in the standard errors"
 _PLAIN_WORDS = vocabulary.WHOLE_SAMPLE | vocabulary.GROUPS["n_controls"]
 
@@ -108,7 +111,7 @@ def _take_vague(assignment: Assignment, column: Column, because: str | None) -> 
 
 def _check_minor(assignment: Assignment) -> None:
     values = assignment.taken["maf"].known
-    if np.count_nonzero((values > 0.505) & (values <= 1)) > 0.02 * len(values):
+    if np.count_nonzero((values > _NOT_MINOR) & (values <= 1)) > _SLIPS * len(values):
         assignment.take("eaf", assignment.release("maf"))
         assignment.assumptions["eaf"] = (
             f"'{assignment.taken['eaf'].header}' often exceeds 0.5, so it is no minor-allele "
@@ -148,4 +151,4 @@ def _unnamed(assignment: Assignment, named: list[Column]) -> None:
 def _is_spread_out(column: Column) -> bool:
     """Unlike imputation quality, which crowds near 1, and R², which crowds near 0."""
     is_other = column.name.has(vocabulary.ANNOTATIONS | {"r", "rsq", "i", "pip", "prob", "rate"})
-    return not is_other and len(column.known) >= 5 and 0.1 < column.median < 0.75
+    return not is_other and len(column.known) >= TO_OVERRULE and HARDLY_ANY < column.median < MOSTLY

@@ -8,10 +8,11 @@ from bwmr_core.sumstats.builds import named_in
 from bwmr_core.sumstats.meaning import vocabulary
 from bwmr_core.sumstats.meaning.evidence.assignment import BY_NAME, Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import CHROMOSOME, LOCUS, RSID, Column
+from bwmr_core.sumstats.meaning.evidence.enough import HARDLY_ANY, MOSTLY, SOME, TO_HINT
 
 # No study is this large, and nearly every chromosome's SNPs reach past it.
-_SURELY_A_POSITION = 10_000_000
-_ELSEWHERE = vocabulary.OTHER_VARIANT | {"gene", "region", "ref"}
+_MAYBE_A_POSITION, _SURELY_A_POSITION = 1_000, 10_000_000
+_ELSEWHERE = vocabulary.OTHER_VARIANT | {"gene", "region", "ref", "conditional"}
 _POSITION_IN_LOCUS = re.compile(r"[:_-](\d{1,10})")
 _RSIDS = "the values, which are rsIDs"
 _BOTH = "the values, which are chromosomes and positions"
@@ -61,10 +62,10 @@ def _more_rsids(assignment: Assignment) -> None:
     if main is None or all(cell and cell.startswith("rs") for cell in main.cells):
         return
     for column in assignment.free("snp"):
-        if not column.name.has(_ELSEWHERE) and column.share(RSID) > 0.3:
+        if not column.name.has(_ELSEWHERE) and column.share(RSID) > SOME:
             pairs = zip(main.cells, column.cells, strict=True)
             both = [a == b for a, b in pairs if a and b and a[:2] == b[:2] == "rs"]
-            if sum(both) >= 0.9 * len(both):
+            if sum(both) >= (1 - HARDLY_ANY) * len(both):
                 assignment.take("other_snp", column, _RSIDS)
                 return
 
@@ -84,7 +85,7 @@ def _identifier(assignment: Assignment) -> None:
     ]
     if column := next((column for column in usual if _has_rsids(column)), None):
         assignment.take("snp", column)
-    elif found := [column for column in others if column.share(RSID) > 0.3]:
+    elif found := [column for column in others if column.share(RSID) > SOME]:
         found.sort(key=lambda column: column.name.role != "snp")
         assignment.take("snp", found[0], _RSIDS)
         if rivals := [column for column in found if column.texts != found[0].texts]:
@@ -107,7 +108,7 @@ def _has_rsids(column: Column) -> bool:
 
 
 def _are_labels(column: Column) -> bool:
-    return not column.is_numeric and len(set(column.texts)) > 0.8 * len(column.texts) > 0
+    return not column.is_numeric and len(set(column.texts)) > MOSTLY * len(column.texts) > 0
 
 
 def _unnamed(assignment: Assignment) -> list[Column]:
@@ -116,14 +117,16 @@ def _unnamed(assignment: Assignment) -> list[Column]:
 
 def _could_be_positions(column: Column) -> bool:
     values = column.counts
-    return bool(len(values) and (values == np.round(values)).all() and np.median(values) > 1000)
+    return bool(
+        len(values) and (values == np.round(values)).all() and np.median(values) > _MAYBE_A_POSITION
+    )
 
 
 def _are_positions(column: Column) -> bool:
     if not _could_be_positions(column) or column.counts.max() > 1e9:
         return False
-    is_varied = len(np.unique(column.counts)) > 0.8 * len(column.counts)
-    return is_varied and len(column.counts) > 2 and column.counts.max() > _SURELY_A_POSITION
+    is_varied = len(np.unique(column.counts)) > MOSTLY * len(column.counts)
+    return is_varied and len(column.counts) >= TO_HINT and column.counts.max() > _SURELY_A_POSITION
 
 
 def _in_order(options: list[Column], assignment: Assignment) -> list[Column]:
@@ -132,7 +135,7 @@ def _in_order(options: list[Column], assignment: Assignment) -> list[Column]:
 
     def sorts(column: Column) -> bool:
         same = np.array(column.spread[1:]) == np.array(column.spread[:-1])
-        return bool(same.mean() > 0.3 and (np.diff(positions)[same] >= 0).all())
+        return bool(same.mean() > SOME and (np.diff(positions)[same] >= 0).all())
 
     return [c for c in options if not c.is_numeric] or list(filter(sorts, options))
 

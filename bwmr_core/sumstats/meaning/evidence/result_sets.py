@@ -10,14 +10,17 @@ from bwmr_core.sumstats.meaning.evidence import agreement
 from bwmr_core.sumstats.meaning.evidence.agreement import BY_VALUES_ALONE, Reading
 from bwmr_core.sumstats.meaning.evidence.assignment import Assignment
 from bwmr_core.sumstats.meaning.evidence.contents import ALLELE, WITH_ERROR, Column
+from bwmr_core.sumstats.meaning.evidence.enough import TO_HINT, TO_SHOW_A_TREND
 from bwmr_core.sumstats.meaning.headers import squashed
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, P_ROLES
 
 AGREE = "the values: the effect, SE and p agree"
+_GIVES_P = "the values, which give that p"
 _BY_AFFIX = "the names, one of which is the other with SE added"
 _AFFIXES = {"se": (("se", "stderr"), np.inf), "p": (("p", "pval", "pvalue"), 1)}
 _ERRORS = ("se", "variance", "z", "ci_low", "ci", *P_ROLES)
-_ROWS_WITHOUT_NAMES = 3
+# Among so few number columns, even a rough agreement is no coincidence.
+_FEW_COLUMNS, _ROUGHLY = 5, 0.25
 
 
 class ResultSet(NamedTuple):
@@ -101,9 +104,13 @@ def _sets_by_values(columns: Sequence[Column]) -> list[ResultSet]:
         sets.setdefault(effect.column, ResultSet(label, effect.column, frozenset(), found))
 
     plain = agreement.possible_scores(tests, logged=False)
-    for logged in (False, True):
+    is_narrow = sum(column.is_measured for column in columns) <= _FEW_COLUMNS
+    tries = [(False, BY_VALUES_ALONE, TO_HINT), (True, BY_VALUES_ALONE, TO_HINT)]
+    for logged, tolerance, rows in tries + (
+        [(False, _ROUGHLY, TO_SHOW_A_TREND)] if is_narrow else []
+    ):
         scores = agreement.possible_scores(tests, logged=True) if logged else plain + zs
-        for trio in agreement.search(effects, errors, scores, BY_VALUES_ALONE, _ROWS_WITHOUT_NAMES):
+        for trio in agreement.search(effects, errors, scores, tolerance, rows):
             add(trio.effect, se=trio.error.column, **{trio.score.role: trio.score.column})
         if sets:
             break
@@ -111,18 +118,21 @@ def _sets_by_values(columns: Sequence[Column]) -> list[ResultSet]:
         ends = [c for c in columns if c in unnamed or c.name.role in ("ci_low", "ci_high")]
         for effect, low, high, error in agreement.intervals(effects, ends):
             for score in plain:
-                if agreement.agreeing(effect, error, score, BY_VALUES_ALONE, _ROWS_WITHOUT_NAMES):
+                if agreement.agreeing(effect, error, score, BY_VALUES_ALONE, TO_HINT):
                     add(effect, ci_low=low.column, ci_high=high.column, p=score.column)
     return sorted(sets.values(), key=lambda s: ("beta" not in s.found, columns.index(s.effect)))
 
 
 def _sets_of_z(columns: Sequence[Column]) -> list[ResultSet]:
+    """Signed columns that give a p-value by themselves, as an effect with an SE of 1 would."""
     tests = agreement.possible_scores((c for c in columns if c.name.role == "p"), logged=False)
-    unnamed = (column for column in columns if column.name.role is None)
+    signed = [c for c in columns if c.name.role is None and c.is_measured and c.known.min() < 0]
     return [
-        ResultSet(z.header, z, frozenset(), {"z": z, "p": test}, "the values, which give that p")
-        for trio in agreement.z_scores(unnamed, tests, _ROWS_WITHOUT_NAMES)
-        for z, test in [(trio.effect.column, trio.score.column)]
+        ResultSet(z.header, z, frozenset(), {"z": z, "p": test.column}, _GIVES_P)
+        for z in signed[: agreement.MOST_COLUMNS]
+        for test in tests[: agreement.MOST_COLUMNS]
+        for ones in [Reading(z, "se", np.ones(len(z.numbers)))]
+        if agreement.agreeing(agreement.as_effect(z, "beta"), ones, test, BY_VALUES_ALONE, TO_HINT)
     ]
 
 
