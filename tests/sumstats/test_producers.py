@@ -55,3 +55,20 @@ def test_losing_over_a_quarter_as_unusable_is_a_doubt(side, lost, grade):
     analysis = analyse_tables(*tables)
     assert analysis.verdict.grade == grade
     assert ("many_unusable" in codes(analysis)) == (grade != "firm")
+
+
+def test_a_column_of_effect_alleles_outweighs_a_layouts_alt():
+    header = "SNP_ID chrom pos ref alt ea af num_samples beta sebeta pval r2 q_pval i2 direction\n"
+    rows = "rs1 1 500 G A A 0.3 9000 0.2 0.1 0.0455 1 1 0 +\nrs2 1 900 G A G 0.7 9000 0.3 0.1 0.0027 1 1 0 +\n"
+    read = [
+        (r["effect_allele"], r["other_allele"], r["eaf"]) for r in as_file(header + rows).rows()
+    ]
+    assert read == [("A", "G", 0.3), ("G", "A", 0.7)]
+
+
+def test_a_finngen_meta_analysis_of_a_disease_is_in_log_odds():
+    header = (
+        "#CHR POS REF ALT fg_af_alt fg_af_alt_cases all_inv_var_meta_beta all_inv_var_meta_sebeta\n"
+    )
+    file = as_file(header + "1 500 G A 0.3 0.3 0.2 0.1\n")
+    assert (file.mapping.scale, file.build.name) == ("log_odds", "GRCh38")

@@ -51,15 +51,10 @@ _NOT_TURNED = (
     "{} as they were, which reverses those effects. Use the study's submitted file, the one "
     "outside the folder 'harmonised'."
 )
-_BIOBANKS = Dialect(
-    "FinnGen or GBMI meta-analysis",
-    "ref alt (all_)?inv_var_meta_beta",
-    "ea=alt oa=ref",
-    ignores="(all_meta|leave_.*)_n",
-    log_odds_if="n_ctrl",
-)
-
 # fmt: off
+_BIOBANKS = Dialect("FinnGen or GBMI meta-analysis", "ref alt (all_)?inv_var_meta_beta",
+                    "ea=alt oa=ref", ignores="(all_meta|leave_.*)_n",
+                    log_odds_if="n_ctrl|.*_af_alt_cases")
 DIALECTS = (
     Dialect("GWAS Catalog associations", "strongest_snp_risk_allele or_or_beta",
             refusal="is the GWAS Catalog's list of top hits. It has no other allele and no "
@@ -115,7 +110,8 @@ DIALECTS = (
     Dialect("SNPTEST", "allelea alleleb .*frequentist_add.*_beta_1",
             "ea=alleleb oa=allelea beta=.*frequentist_add.*_beta_1 se=.*frequentist_add.*_se_1 "
             "p=.*frequentist_add.*_pvalue maf=all_maf n=all_total n_cases=cases_total "
-            "n_controls=controls_total", ignores="(all|het|hom)_or.*", log_odds_if="cases_total"),
+            "n_controls=controls_total", ignores="(all|het|hom)_or.*|.*_info",
+            log_odds_if="cases_total"),
     Dialect("GEMMA", "rs ps n_miss? allele1 allele0",
             "ea=allele1 oa=allele0 eaf=af pos=ps p=p_wald/p_score/p_lrt n=n_obs",
             ignores="n_miss?", is_linear=True),
@@ -138,7 +134,7 @@ DIALECTS = (
             "ea=a1 oa=a2 beta=beta odds_ratio=or p=p n=", ignores="q|i"),
     Dialect("MiBioGen", "bac eff_allele p_weightedsumz", "trait=bac p=p_weightedsumz z=",
             build="GRCh37"),
-    replace(_BIOBANKS, requires=f"{_BIOBANKS.requires} n_bbk|finngen_af_alt", build="GRCh38"),
+    replace(_BIOBANKS, requires=f"{_BIOBANKS.requires} n_bbk|(finngen|fg)_af_alt", build="GRCh38"),
     # The COVID-19 Host Genetics Initiative publishes these columns in either build.
     _BIOBANKS,
     Dialect("FinnGen fine-mapping", "trait region v allele1 allele2",

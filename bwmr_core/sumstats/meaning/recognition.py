@@ -89,7 +89,13 @@ def _by_position(assignment: Assignment, file_name: str) -> bool:
 def _from_dialect(assignment: Assignment, dialect: Dialect) -> None:
     by_header = {column.header: column for column in assignment.all}
     assignment.set_aside(by_header[header] for header in matching(dialect.ignores, list(by_header)))
-    for role, patterns in dialect.columns.items():
+    reads = dialect.columns
+    # A column that says which allele counts, as the Million Veteran Program adds, outweighs ALT.
+    if "ea=alt" in dialect.reads and any(
+        c.name.is_exact for c in assignment.named("effect_allele")
+    ):
+        reads = {r: reads[r] for r in reads.keys() - {"effect_allele", "other_allele", "eaf"}}
+    for role, patterns in reads.items():
         found = [by_header[h] for name in patterns for h in matching(name, list(by_header))]
         if found:
             assignment.take(role, min(found, key=lambda column: column.is_empty))
