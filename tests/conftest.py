@@ -6,7 +6,9 @@ import pytest
 from hypothesis import settings
 
 from bwmr_core.cli import main
+from bwmr_core.opengwas import connection
 from bwmr_core.sumstats.text.table import Table
+from tests.stand_in import StandIn
 from tests.support import study_tables
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -20,6 +22,27 @@ def pytest_sessionfinish(session):
     if os.environ.get("CI") and reporter.stats.get("skipped"):
         reporter.write_line("\nTests were skipped, which CI does not allow.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(autouse=True, scope="session")
+def nothing_of_the_users(tmp_path_factory):
+    """No test, and no server that one starts, may reach the real OpenGWAS or the user's folders."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BWMR_OPENGWAS_URL", "http://127.0.0.1:1/api")
+        patch.setenv("BWMR_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.delenv("OPENGWAS_JWT", raising=False)
+        yield
+
+
+@pytest.fixture
+def opengwas(monkeypatch, tmp_path):
+    """A stand-in for the service, and a token for it."""
+    with StandIn() as service:
+        monkeypatch.setenv("BWMR_OPENGWAS_URL", service.address)
+        monkeypatch.setenv("BWMR_HOME", str(tmp_path / "home"))
+        monkeypatch.setenv("OPENGWAS_JWT", service.token)
+        monkeypatch.setattr(connection, "_PAUSES", (0.01,) * 4)
+        yield service
 
 
 @pytest.fixture

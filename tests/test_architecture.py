@@ -14,6 +14,7 @@ from tests.support import ROOT
 LAYERS = {
     "": [
         "version common",
+        "opengwas",
         "methods sumstats",
         "genome settings",
         "instruments",
@@ -30,7 +31,7 @@ LAYERS = {
         "text",
         "ids alleles indexing",
         "rows",
-        "builds",
+        "builds fetching",
         "meaning",
         "traits",
         "file",

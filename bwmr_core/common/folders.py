@@ -1,10 +1,15 @@
 """Writing a set of files whole, or not at all."""
 
-import tempfile
+import os
+import secrets
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from bwmr_core.common.errors import InputError
+
+UNFINISHED = ".writing-"
 
 
 def check_folder(folder: Path, names: Iterable[str], *, overwrite: bool) -> None:
@@ -15,17 +20,31 @@ def check_folder(folder: Path, names: Iterable[str], *, overwrite: bool) -> None
             raise InputError(f"{path} already exists. Choose another folder, or add --overwrite.")
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes], *, overwrite: bool) -> None:
-    """Each file gets its name only once all have been written in full."""
+def write_folder(
+    folder: Path, files: Mapping[str, bytes], *, overwrite: bool, is_private: bool = False
+) -> None:
+    """Each file gets its name only once all have been written in full.
+
+    They are written in the folder itself. Moved from a private one, they would stay private on
+    Windows.
+    """
     check_folder(folder, files, overwrite=overwrite)
+    unfinished = {name: folder / f"{UNFINISHED}{secrets.token_hex(6)}" for name in files}
+    opener = partial(os.open, mode=0o600 if is_private else 0o666)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as staging:
-            for name, content in files.items():
-                (Path(staging) / name).write_bytes(content)
-            for name in files:
-                (Path(staging) / name).replace(folder / name)
+        for name, path in unfinished.items():
+            with open(path, "xb", opener=opener) as stream:
+                stream.write(files[name])
+                stream.flush()
+                os.fsync(stream.fileno())
+        for name, path in unfinished.items():
+            path.replace(folder / name)
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror}. Choose another folder."
         ) from None
+    finally:
+        for path in unfinished.values():
+            with suppress(OSError):
+                path.unlink()

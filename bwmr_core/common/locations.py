@@ -1,10 +1,16 @@
 """Where the dashboard's own files are, and how it learns what the command was given."""
 
+import os
 from pathlib import Path
+from typing import Literal
+
+import platformdirs
 
 DATA_FOLDER_VARIABLE = "BWMR_DATA_DIR"
 KEEP_MINUTES_VARIABLE = "BWMR_KEEP_MINUTES"
 KEEP_MB_VARIABLE = "BWMR_KEEP_MB"
+OPENGWAS_VARIABLE = "BWMR_OPENGWAS"
+HOME_VARIABLE = "BWMR_HOME"
 LOOPBACK_NAMES = ("127.0.0.1", "localhost")
 
 
@@ -12,6 +18,13 @@ def app_folder() -> Path:
     """The folder of app.py and pages/: inside the package when installed, beside it in a clone."""
     package = Path(__file__).resolve().parents[1]
     return package / "_app" if (package / "_app").is_dir() else package.parent
+
+
+def user_folder(kind: Literal["cache", "config", "data"]) -> Path:
+    """Where this system keeps such files for one user."""
+    if home := os.environ.get(HOME_VARIABLE):
+        return Path(home) / kind
+    return Path(getattr(platformdirs, f"user_{kind}_dir")("bwmr", appauthor=False))
 
 
 def local_host(address: str | None) -> str:

@@ -1,0 +1,1 @@
+"""Studies from the OpenGWAS service. Nothing is sent until one of these is called."""
