@@ -1,7 +1,7 @@
 """The Python calls, on which the commands are built too.
 
-A *trait* is a path, a pandas data frame, or what `read_sumstats` returned. Bad input raises
-InputError.
+A *trait* is a path, a pandas data frame, "opengwas:ID", or what `read_sumstats` returned. Bad input
+raises InputError. Where a study is asked for a file's SNPs, their ids are sent to OpenGWAS.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,6 +20,7 @@ from bwmr_core.analyses.screen.results import Screen
 from bwmr_core.analyses.screen.run import run_screen
 from bwmr_core.common.errors import InputError, check_choice
 from bwmr_core.common.findings import Finding
+from bwmr_core.common.progress import Progress, silent
 from bwmr_core.genome.panel import Maps
 from bwmr_core.instruments.preparing import Inputs, TraitInput
 from bwmr_core.settings import SIDES, Description, Settings, changed, for_kind, is_given
@@ -253,7 +254,9 @@ def load(path: Location) -> Result:
     return saving.reopen(Source.of(path))
 
 
-def run(kind: type[Made], inputs: Inputs, settings: Settings | None) -> Made:
+def run(
+    kind: type[Made], inputs: Inputs, settings: Settings | None, progress: Progress = silent
+) -> Made:
     """What was said of the one exposure or outcome joins the settings, where pages can edit it."""
     settings, unused = for_kind(settings or Settings(), kind.KIND)
     traits = list(inputs.traits)
@@ -261,7 +264,7 @@ def run(kind: type[Made], inputs: Inputs, settings: Settings | None) -> Made:
         if file.role in SIDES:
             own = {f"{file.role}_{part}": value for part, value in changed(said).items()}
             settings, traits[at] = replace(settings, **own), TraitInput(file)
-    return kind.of(replace(inputs, traits=traits), settings).noting(*unused)
+    return kind.of(replace(inputs, traits=traits), settings, progress).noting(*unused)
 
 
 def outcome_of_table(exposure: Sumstats, choices: Choices | None = None) -> TraitInput:

@@ -198,7 +198,8 @@ class Settings:
     clump_r2: float = _declared(
         usual(0.001),
         "Clumping r²",
-        "Needs an LD panel. SNPs that are more correlated than this are dropped.",
+        "Needs an LD panel, or an exposure from OpenGWAS. SNPs that are more correlated than this "
+        "are dropped.",
         stage="choosing",
         section="snps",
         limits=(0, 1),
@@ -222,7 +223,7 @@ class Settings:
     proxies: bool = _declared(
         False,
         "Use proxies",
-        "Where the outcome lacks a listed SNP, use one in the LD panel with r² ≥ 0.8.",
+        "Where the outcome lacks a listed SNP, use one with r² ≥ 0.8, from a panel or OpenGWAS.",
         stage="choosing",
         kinds=("pair",),
         said="proxies",

@@ -216,12 +216,13 @@ class InstrumentAnalysis(Result):
     @property
     def idle_settings(self) -> set[str]:
         instruments = self.instruments
+        is_served = bool(self.provenance.studies)
         applied = {
-            "p_threshold": instruments.rule == "select" or instruments.thresholded,
+            "p_threshold": instruments.rule == "select" or instruments.thresholded or is_served,
             "clump_kb": instruments.clumping != "none",
-            "clump_r2": instruments.clumping == "ld",
+            "clump_r2": instruments.clumping == "ld" or is_served,
             "palindromes": instruments.palindromes is not None,
-            "proxies": instruments.rule == "list",
+            "proxies": instruments.rule == "list" or is_served,
         }
         return {name for name in applied if not applied[name]}
 

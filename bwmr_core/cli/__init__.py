@@ -10,7 +10,7 @@ from bwmr_core.cli.terminal import Parser, explained
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.wording import one_line
 
-_OTHER_COMMANDS = ("inspect", "simulate")
+_OTHER_COMMANDS = ("inspect", "simulate", "search")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import sys
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
@@ -15,8 +16,10 @@ from bwmr_core.cli.terminal import print_json, print_lines, print_table
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.findings import GRADE_LABELS, Finding
 from bwmr_core.common.folders import check_folder, write_folder
+from bwmr_core.common.wording import one_line
 from bwmr_core.genome.panel import Maps
-from bwmr_core.instruments.preparing import Inputs, TraitInput
+from bwmr_core.instruments.asking import notice_of_sending
+from bwmr_core.instruments.preparing import Inputs, TraitInput, own_snps_sent
 from bwmr_core.kinds import KINDS, summary_of
 from bwmr_core.settings import SETTINGS, SIDES, TRAIT_SETTINGS, Description, Settings, with_flags
 from bwmr_core.sumstats.file import FILE_SIDES, Sumstats
@@ -133,7 +136,14 @@ def _analysis(arguments: argparse.Namespace) -> Result:
         text = "There is no selection study, so the choices about reading it have no effect."
         idle = [Finding("unused_choice", text)]
     inputs = Inputs(traits, selection, Maps.of(arguments.ld_panel, arguments.chain), is_one_file)
-    return api.run(KINDS[arguments.kind].result, inputs, settings).noting(*idle)
+    _announce(own_snps_sent(inputs, settings))
+    with terminal.terminal_progress() as progress:
+        return api.run(KINDS[arguments.kind].result, inputs, settings, progress).noting(*idle)
+
+
+def _announce(files: list[Source]) -> None:
+    if files:
+        print(one_line(notice_of_sending(files)), file=sys.stderr)
 
 
 def _screen(arguments: argparse.Namespace) -> Result:
@@ -148,6 +158,7 @@ def _screen(arguments: argparse.Namespace) -> Result:
     }
     settings = Settings(**options.given_settings(arguments))
     plan, maps = make_plan(sources, settings, choices), Maps.of(arguments.ld_panel, arguments.chain)
+    _announce(plan.own_snps_sent)
     with terminal.terminal_progress() as progress:
         return run_screen(plan, settings, maps, progress)
 

@@ -1,5 +1,5 @@
 """Start the BWMR dashboard. Other commands, each with its own --help: bwmr inspect, bwmr run,
-bwmr screen, bwmr multivariable, bwmr mediation, bwmr region, bwmr simulate.
+bwmr screen, bwmr multivariable, bwmr mediation, bwmr region, bwmr search, bwmr simulate.
 """
 
 import argparse
@@ -26,6 +26,7 @@ _VARIABLES = {
     "base_path": _BASE_PATH,
     "max_upload_mb": "STREAMLIT_SERVER_MAX_UPLOAD_SIZE",
     "keep_minutes": locations.KEEP_MINUTES_VARIABLE,
+    "opengwas": locations.OPENGWAS_VARIABLE,
     "keep_mb": locations.KEEP_MB_VARIABLE,
 }
 _HOST_NAME = re.compile(r"\*|(\*\.)?[\w.-]+|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:]*")
@@ -41,6 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--allowed-host", action="append", metavar="NAME", help="a name that visitors will type")
     add("--base-path", metavar="PATH", help="serve under this sub-path")
     add("--max-upload-mb", type=int, metavar="N", help="the largest upload")
+    about = "offer OpenGWAS's studies; by default, only when not hosting"
+    add("--opengwas", choices=("on", "off"), nargs="?", const="on", help=about)
     add("--keep-minutes", type=float, metavar="N", help="how long a closed tab's work is kept")
     add("--keep-mb", type=float, metavar="N", help="the memory that such work may take in all")
 

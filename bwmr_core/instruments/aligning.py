@@ -11,6 +11,7 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import count
 from bwmr_core.genome.panel import Panel
+from bwmr_core.instruments.asking import with_services_proxies
 from bwmr_core.instruments.frequencies import check_frequencies, settle_effect_allele
 from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.matched import Matched, harmonise, panel_signs
@@ -55,7 +56,9 @@ def aligned(
     both = harmonise(both, settings.palindromes, ledger, trust_frequencies=trusted)
 
     absent = matching.absent
-    if absent.any() and settings.proxies and panel and ledger.rule.name == "list":
+    if file.fetching:
+        both = with_services_proxies(both, file, ledger)
+    elif absent.any() and settings.proxies and panel and ledger.rule.name == "list":
         rule = settings.palindromes if trusted else "drop"
         both = with_proxies(both, snps.where(absent), panel, rule, ledger, progress)
         absent = absent & ~np.isin(snps.lead.at, list(both.proxies))
@@ -102,7 +105,8 @@ def note_matching(matching: Matching, found: Found, ledger: Ledger) -> None:
 
 
 def note_extract(found: Found, absent: Flags, ledger: Ledger) -> None:
-    if found.total_rows < WHOLE_GENOME_ROWS and 3 * absent.sum() > len(absent):
+    is_extract = found.total_rows < WHOLE_GENOME_ROWS and not found.file.fetching
+    if is_extract and 3 * absent.sum() > len(absent):
         ledger.warn(
             "dropped_for_an_extract",
             f"{found.file.name} has only {count(found.total_rows, 'row')}, and lacks many of the "

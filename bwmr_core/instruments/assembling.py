@@ -22,6 +22,7 @@ from bwmr_core.instruments.panel_checks import about_ancestry, linked_snps
 from bwmr_core.instruments.prepared import Instruments, Numbers, Site, Trait
 from bwmr_core.instruments.repeats import one_per_site
 from bwmr_core.instruments.selecting import CROWDED_LIST, crowded
+from bwmr_core.opengwas.studies import between_studies
 from bwmr_core.settings import Settings, is_given
 from bwmr_core.sumstats.builds import BUILDS
 from bwmr_core.sumstats.ids import id_keys, place_of
@@ -101,7 +102,7 @@ def _note_lost_loci(ledger: Ledger) -> None:
         return
     leads = ledger.started
     locus_of = np.arange(len(leads))
-    if ledger.clumping != "none" and leads.locus.any():
+    if ledger.clumping in ("distance", "ld") and leads.locus.any():
         order = np.argsort(leads.locus)
         loci = leads.locus[order]
         locus_of[order] = (
@@ -126,6 +127,8 @@ def thinned(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledg
     if ledger.rule.clumps(settings, has_panel=bool(panel)) and (panel or snps.locus.any()):
         ledger.clumping = "ld" if panel else "distance"
         snps = clump(snps, settings, panel, ledger)
+    elif ledger.rule.is_clumped:
+        ledger.clumping = "service"
     if panel and ledger.clumping == "ld":
         frequencies.check_against_panel(snps, panel, ledger)
     return frequencies.standardisable(snps, ledger) if settings.standardise else snps
@@ -149,6 +152,8 @@ def finished(
             "Use a stricter p threshold or a wider clumping window."
         )
     of_files = (f for file in files for f in file.findings if (file, f.code) not in ledger.settled)
+    fetched = [file.fetching for file in files if file.fetching]
+    ledger.findings += between_studies([each.study for each in fetched])
     builds = [file.build and file.build.name for file in (source, *ledger.files)]
     return Instruments(
         traits=tuple(traits),
@@ -164,14 +169,15 @@ def finished(
         dropped_snps=Lazy(ledger.listed),
         findings=tuple(dict.fromkeys([*of_files, *ledger.faults(), *ledger.findings])),
         thresholded=ledger.rule.filters(settings),
-        steps=tuple(dict.fromkeys(ledger.steps)),
+        steps=tuple(dict.fromkeys([*(s for each in fetched for s in each.steps), *ledger.steps])),
         selected_elsewhere=source.side == "selection",
     )
 
 
 def note_idle_settings(settings: Settings, panel: Panel | None, ledger: Ledger) -> None:
     """What the user set that could not be applied, why, and what to do."""
-    if is_given(settings.clump_r2) and not panel:
+    is_served = any(file.fetching and file.fetching.steps for file in ledger.every_file)
+    if is_given(settings.clump_r2) and not (panel or is_served):
         instead = "Add a panel to clump by it."
         if ledger.clumping == "distance":
             instead = (
@@ -190,7 +196,13 @@ def note_idle_settings(settings: Settings, panel: Panel | None, ledger: Ledger) 
             "the list, set a clumping r².",
             "clump_r2",
         )
-    if settings.proxies and ledger.rule.name == "select":
+    if (
+        panel
+        and ledger.clumping == "service"
+        and (ledger.files[-1].fetching or not settings.proxies)
+    ):
+        ledger.warn("unused_panel", "The LD panel was not used for clumping, which OpenGWAS did.")
+    if settings.proxies and ledger.rule.name == "select" and not ledger.files[-1].fetching:
         text = "No proxies were needed: SNPs are selected among those the outcome has."
         ledger.warn("unused_proxies", text)
     if settings.reverse and settings.instruments == "list" and ledger.rule.name == "select":

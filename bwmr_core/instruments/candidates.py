@@ -12,6 +12,7 @@ from bwmr_core.genome.chain import Chain
 from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments import selecting
 from bwmr_core.instruments.aligning import note_extract, note_matching
+from bwmr_core.instruments.asking import thinned_first
 from bwmr_core.instruments.background import rows_to_sample
 from bwmr_core.instruments.ledger import Ledger, Rule
 from bwmr_core.instruments.liftover import in_every_place
@@ -20,6 +21,7 @@ from bwmr_core.instruments.matching import Matching, loci_by_id
 from bwmr_core.instruments.repeats import first_of_each
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.candidates import Candidates, candidates_and_rows, find_candidates, passes
+from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted, look_up
 from bwmr_core.sumstats.rows import Picked, Rows
 
@@ -39,6 +41,17 @@ class ExposureRows(NamedTuple):
         return in_every_place(rows, chain)
 
 
+def wanted_in(
+    outcome: Sumstats, rows: ExposureRows, settings: Settings, maps: Maps
+) -> list[Picked]:
+    """Every candidate in a file. In a study, only those that are left after clumping."""
+    if not outcome.fetching:
+        return rows.wanted(settings, maps.chain)
+    ledger = Ledger([(rows.in_exposure or rows.candidates).file, outcome])
+    snps = of_one_exposure(rows, Found(outcome), settings, maps, ledger)
+    return in_every_place(snps.first, maps.chain)
+
+
 def of_one_exposure(
     rows: ExposureRows, outcome: Found, settings: Settings, maps: Maps, ledger: Ledger
 ) -> Matched:
@@ -52,13 +65,14 @@ def of_one_exposure(
     if ledger.counts["above_p_threshold"] == candidates.usable_rows > 0:
         raise selecting.nothing_significant(candidates, settings)
     if rows.in_exposure is None:
-        return Matched.of(leads, leads, maps.chain)
+        return thinned_first(Matched.of(leads, leads, maps.chain), settings, maps.panel, ledger)
     matching = Matching(leads, rows.in_exposure, candidates.file, "exposure", maps.chain)
     note_matching(matching, rows.in_exposure, ledger)
     matching.require_some(candidates.file.name)
     ledger.drop(leads, matching.absent, "not_in_exposure")
     matching.record_failures(leads, ledger)
-    return Matched.of(leads, matching.hits, maps.chain).where(matching.matched)
+    snps = Matched.of(leads, matching.hits, maps.chain).where(matching.matched)
+    return thinned_first(snps, settings, maps.panel, ledger)
 
 
 def _loci(rows: Rows, found: Found, panel: Panel | None) -> Ints:

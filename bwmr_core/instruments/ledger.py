@@ -98,6 +98,7 @@ class Rule(NamedTuple):
 
     name: Literal["list", "select"] = "list"
     reason: str = "you chose so"
+    is_clumped: bool = False
 
     def filters(self, settings: Settings) -> bool:
         """A threshold that the user gave holds for a list too."""
@@ -105,6 +106,8 @@ class Rule(NamedTuple):
 
     def clumps(self, settings: Settings, *, has_panel: bool) -> bool:
         """A panel alone asks for it too, unless it is there for proxies or every row is wanted."""
+        if self.is_clumped:
+            return False
         if self.name == "select" or is_given(settings.clump_kb):
             return True
         is_for_clumping = settings.instruments == "auto" and not settings.proxies
@@ -124,7 +127,7 @@ class Ledger:
     source: Sumstats | None = None
     # None while the table is taken to be harmonised.
     palindromes: str | None = None
-    clumping: Literal["none", "distance", "ld"] = "none"
+    clumping: Literal["none", "distance", "ld", "service"] = "none"
     used_chain: bool = False
     # The candidates that were to be matched, and those of them that each later file lacks.
     started: Picked | None = None

@@ -14,6 +14,7 @@ from bwmr_core.common.errors import InputError
 from bwmr_core.common.findings import Finding
 from bwmr_core.instruments.prepared import Instruments, Trait
 from bwmr_core.settings import Description
+from bwmr_core.sumstats.file import OPENGWAS
 from bwmr_core.sumstats.meaning.cells import first_known
 from bwmr_core.sumstats.meaning.dialects import LINEAR_MODELS
 
@@ -160,6 +161,7 @@ def _unused(measure: Measure, said: Description) -> Iterator[Finding]:
 def _scale_findings(measure: Measure, said: Description, was_ratio: bool) -> Iterator[Finding]:
     trait, (low, high) = measure.trait, _LOG_ODDS_NOISE
     is_told_ratio = said.scale in ("log_odds", "log_hazard")
+    is_a_disease = said.cases or trait.dialect == OPENGWAS
     if trait.scale == "standardised":
         if is_told_ratio:
             yield Finding(
@@ -186,7 +188,7 @@ def _scale_findings(measure: Measure, said: Description, was_ratio: bool) -> Ite
                 f"{trait.name} is set to be in {trait.unit}, but {evidence}, which are not log "
                 "odds. The size of the effect, and any odds ratio, is then wrong."
             )
-    elif said.scale == "auto" and said.cases and measure.has_counts and not trait.ratio_kind:
+    elif said.scale == "auto" and is_a_disease and measure.has_counts and not trait.ratio_kind:
         yield _not_log_odds(
             f"The effects on {trait.name} do not look like log odds, so no odds are given."
         )

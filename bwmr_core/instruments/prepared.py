@@ -15,6 +15,7 @@ from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import Lazy
 from bwmr_core.instruments.ledger import Dropped
 from bwmr_core.methods.luck import Correlation
+from bwmr_core.opengwas.studies import Study
 from bwmr_core.settings import SIDES, Description
 from bwmr_core.sumstats.meaning.mapping import Choices
 
@@ -89,7 +90,7 @@ class Instruments:
     source: str
     rule: Literal["list", "select"]
     rule_reason: str
-    clumping: Literal["none", "distance", "ld"]
+    clumping: Literal["none", "distance", "ld", "service"]
     # The rule that A/T and C/G SNPs went through; None if the table came harmonised.
     palindromes: Literal["infer", "keep", "drop"] | None
     dropped: Mapping[str, int]
@@ -134,6 +135,7 @@ class FileRecord:
     dialect: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
     choices: Choices = field(default_factory=Choices)
+    study: Study | None = None
 
 
 @dataclass(frozen=True)
@@ -151,6 +153,10 @@ class Provenance:
     @property
     def trait_files(self) -> list[FileRecord]:
         return [file for file in self.files if file.role.startswith(SIDES)]
+
+    @property
+    def studies(self) -> list[Study]:
+        return list(dict.fromkeys(file.study for file in self.files if file.study))
 
     @property
     def panel_name(self) -> str:

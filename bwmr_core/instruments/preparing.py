@@ -10,9 +10,15 @@ from bwmr_core.common.progress import Progress, portion
 from bwmr_core.common.wording import examples, shorten
 from bwmr_core.genome.panel import Maps, Panel
 from bwmr_core.instruments.aligning import aligned
+from bwmr_core.instruments.asking import asked_with, thinned_first
 from bwmr_core.instruments.assembling import assemble
 from bwmr_core.instruments.background import backgrounds, rows_to_sample, wanted_for
-from bwmr_core.instruments.candidates import ExposureRows, of_one_exposure, of_several_exposures
+from bwmr_core.instruments.candidates import (
+    ExposureRows,
+    of_one_exposure,
+    of_several_exposures,
+    wanted_in,
+)
 from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matched import Matched
@@ -26,6 +32,7 @@ from bwmr_core.sumstats.lookup import Found, Wanted, look_up
 from bwmr_core.sumstats.meaning.roles import TRAIT_PARTS
 from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.scanning import Collector
+from bwmr_core.sumstats.text.source import Source
 from bwmr_core.sumstats.traits import display_name
 
 
@@ -50,10 +57,16 @@ class Inputs:
     def files(self) -> list[Sumstats]:
         return [trait.file for trait in self.traits]
 
+    def asked_with(self, settings: Settings) -> "Inputs":
+        traits = [TraitInput(asked_with(file, settings), said) for file, said in self.traits]
+        selection = self.selection and asked_with(self.selection, settings)
+        return replace(self, traits=traits, selection=selection)
+
 
 def prepare(
     inputs: Inputs, settings: Settings, progress: Progress
 ) -> tuple[Instruments, Provenance]:
+    inputs = inputs.asked_with(settings)
     files, maps = inputs.files, inputs.maps
     paired = inputs.one_file or is_one_table(files)
     _check(inputs, settings, paired=paired)
@@ -99,13 +112,27 @@ def prepare(
     return instruments, provenance_of(used, maps, paired=paired, simulated=inputs.simulated)
 
 
+def own_snps_sent(inputs: Inputs, settings: Settings) -> list[Source]:
+    """The user's own files from which SNP ids would go to OpenGWAS."""
+    files = inputs.files[::-1] if settings.reverse else inputs.files
+    if inputs.selection and not settings.reverse:
+        givers, asked = [inputs.selection], files
+    else:
+        givers, asked = files[:-1], files if len(files) > 2 else files[1:]
+    if not any(file.fetching for file in asked):
+        return []
+    return list(dict.fromkeys(file.source for file in givers if not file.fetching))
+
+
 def matching_order(files: Sequence[Sumstats], settings: Settings) -> list[int]:
     """The others are matched to the first exposure that best identifies and orients its SNPs."""
 
     def worth(at: int) -> tuple[bool, ...]:
         mapping, rows = files[at].mapping, files[at].first_rows
         has_ids_and_positions = bool(len(rows.keys.rows) and rows.locus.any())
-        return not mapping.has_one_allele, has_ids_and_positions, mapping.has_frequency
+        # A study cannot be asked for all of a file's candidates.
+        is_file = not files[at].fetching
+        return is_file, not mapping.has_one_allele, has_ids_and_positions, mapping.has_frequency
 
     first = 1 if settings.reverse else max(range(len(files) - 1), key=worth)
     return [first, *(at for at in range(len(files)) if at != first)]
@@ -120,6 +147,7 @@ def _from_files(
     steps = (portion(progress, at, passes) for at in range(passes))
     if len(others) > 1:
         snps, own, candidates = of_several_exposures(settings, maps.chain, ledger, steps)
+        snps = thinned_first(snps, settings, maps.panel, ledger)
         sample = wanted_for(candidates.sample, maps.chain) if rows_to_sample(ledger.files) else None
         wanted, read = Wanted(in_every_place(snps.first, maps.chain)), list[Collector]([own])
         for file in others:
@@ -140,9 +168,8 @@ def _from_files(
         wanted = Wanted(in_every_place(leads, maps.chain))
         rows = ExposureRows(candidates, look_up(first, wanted, next(steps)))
     sample = wanted_for(candidates.sample, maps.chain) if sampled else None
-    found = look_up(
-        others[0], Wanted(rows.wanted(settings, maps.chain)), next(steps), sample=sample
-    )
+    wanted = Wanted(wanted_in(others[0], rows, settings, maps))
+    found = look_up(others[0], wanted, next(steps), sample=sample)
     snps = with_outcome(rows, found, settings, maps, ledger, progress)
     return snps, [rows.in_exposure or candidates, found], candidates.sample if sample else None
 
@@ -169,9 +196,11 @@ def with_outcome(
 
 def _check(inputs: Inputs, settings: Settings, *, paired: bool) -> None:
     exposure, outcome = inputs.files[0], inputs.files[-1]
-    if settings.proxies and (inputs.maps.panel is None or paired):
+    has_proxies = inputs.maps.panel or (exposure if settings.reverse else outcome).fetching
+    if settings.proxies and (paired or not has_proxies):
         raise InputError(
-            "Proxies need two GWAS files and an LD panel. Add them, or turn proxies off."
+            "Proxies need two GWAS files and an LD panel, or an outcome from OpenGWAS. Add them, "
+            "or turn proxies off."
         )
     if paired and inputs.selection:
         raise InputError("A selection study needs separate exposure and outcome files.")
@@ -230,7 +259,7 @@ def provenance_of(
 ) -> Provenance:
     def record(file: Sumstats) -> FileRecord:
         identity = file.role, file.name, file.source.size, file.source.sha256
-        return FileRecord(*identity, file.dialect, file.columns, file.choices)
+        return FileRecord(*identity, file.dialect, file.columns, file.choices, file.source.study)
 
     with ThreadPoolExecutor() as pool:
         records = list(pool.map(record, files))

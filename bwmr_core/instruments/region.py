@@ -66,6 +66,7 @@ class RegionSnps:
 
 
 def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> RegionSnps:
+    inputs = inputs.asked_with(settings)
     given = list(reversed(inputs.traits)) if settings.reverse else inputs.traits
     files, (panel, chain) = [trait.file for trait in given], inputs.maps
     check_files(files, panel)
@@ -90,7 +91,7 @@ def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> Re
     whole = finished(everything, traits, every_row, panel, ledger)
 
     (snps, ledger), settings = matched(settings.palindromes), for_region(settings, bounds)
-    rule = ledger.rule if settings.instruments == "list" else Rule("select", "this is a region")
+    rule = Rule() if settings.instruments == "list" else Rule("select", "this is a region")
     if rule.filters(settings):
         snps = snps.where(selecting.significant(snps.lead, settings, ledger))
     n_significant, correlation = len(snps), None
@@ -154,12 +155,13 @@ def _vicinity(
         return find_vicinity(file, None, progress), None
     place = partial(bounds_of, settings.gene, settings.region, _flank_kb(settings))
     spans = []
-    for build in [file.choices.build] if file.choices.build in BUILDS else BUILDS:
+    known = file.build.name if file.fetching and file.build else file.choices.build
+    for build in [known] if known in BUILDS else BUILDS:
         try:
             spans.append(widened(place(build), SURROUNDINGS))
         except InputError:
             # A few genes are in one build only.
-            if not spans and build in (file.choices.build, BUILDS[-1]):
+            if not spans and build in (known, BUILDS[-1]):
                 raise
     nearby = find_vicinity(file, spans, progress)
     build = file.build.name if file.build else ""

@@ -26,6 +26,8 @@ def crowded(loci: Ints) -> int:
 
 def fixed_rule(candidates: Candidates, settings: Settings) -> Rule | None:
     """The rule, where it does not depend on the SNPs' positions."""
+    if candidates.file.fetching and candidates.file.fetching.steps:
+        return Rule("list", "OpenGWAS selected and clumped them", is_clumped=True)
     if settings.reverse:
         return Rule("select", "exposure and outcome are swapped")
     if settings.instruments != "auto":
@@ -86,7 +88,7 @@ def ranked_by(picked: Picked, log10_p: Floats, z: Floats) -> Picked:
 
 def note_reverse(read: Collector, ledger: Ledger) -> None:
     """An outcome's file may be an extract, which lacks that trait's own instruments."""
-    if read.total_rows < WHOLE_GENOME_ROWS:
+    if read.total_rows < WHOLE_GENOME_ROWS and not read.file.fetching:
         ledger.warn(
             "reverse_from_an_extract",
             f"{read.file.name} has only {count(read.total_rows, 'row')}, not a whole genome. If "

@@ -11,6 +11,7 @@ from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.progress import Progress
+from bwmr_core.sumstats.fetching import Request
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted
 from bwmr_core.sumstats.meaning.cells import Cells
@@ -55,6 +56,10 @@ class Candidates(Collector):
             return ()
         return (*P_ROLES, self._sampler.role) if self.sampled else P_ROLES
 
+    @property
+    def request(self) -> Request:
+        return Request(self.threshold)
+
     @cached
     def _sampler(self) -> Sampler:
         return Sampler(self.file, self.sampled)
@@ -92,7 +97,9 @@ class Candidates(Collector):
                 "instruments. Select them by p-value instead of using every row."
             )
         many_unusable = self.unusable_counts.total() > _MOST_UNUSABLE_IN_A_LIST
-        if not self.keep_all and (self.held > SHORT_LIST_ROWS or many_unusable):
+        if not (self.keep_all or self.file.fetching) and (
+            self.held > SHORT_LIST_ROWS or many_unusable
+        ):
             self.is_whole = False
             self._hold_significant(self.release())
 
@@ -191,6 +198,10 @@ class _Both(Candidates):
     def filter_roles(self) -> tuple[str, ...]:
         own = super().filter_roles
         return own and (*own, *self.found.filter_roles)
+
+    @property
+    def request(self) -> Request:
+        return Request(self.threshold, self.wanted.parts)
 
     def hold(self, rows: Rows) -> None:
         super().hold(rows)

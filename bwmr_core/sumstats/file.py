@@ -12,7 +12,10 @@ from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.progress import Progress, silent
 from bwmr_core.common.wording import examples
+from bwmr_core.opengwas.service import Clumping
+from bwmr_core.opengwas.studies import about_signs
 from bwmr_core.sumstats.builds import Build, Markers
+from bwmr_core.sumstats.fetching import Fetching, Request
 from bwmr_core.sumstats.meaning import checks
 from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.headers import is_known_header
@@ -27,6 +30,7 @@ from bwmr_core.sumstats.text.table import Table
 from bwmr_core.sumstats.traits import blocks_of_trait
 
 FILE_SIDES = ("exposure", "outcome", "selection")
+OPENGWAS = "OpenGWAS"
 ROW_FIELDS = ("snp", "chrom", "pos", "effect_allele", "other_allele", "beta", "se", "p", "eaf", "n")
 _SHOWN_AT_A_TIME = 2_000
 
@@ -46,6 +50,9 @@ class Sumstats:
         with np.errstate(all="ignore"):
             self.mapping = map_columns(self.table, self.choices)
         self.dialect, self.columns = self.mapping.dialect, dict(self.mapping.columns)
+        self.fetching: Fetching | None = None
+        if source.study and source.service:
+            self.dialect, self.fetching = OPENGWAS, Fetching(source.service, source.study)
         self.oddities = Oddities(self.mapping)
         self.first_rows = checks.sample_rows(self.table, self.mapping, self.oddities)
         self.markers = Markers()
@@ -57,6 +64,7 @@ class Sumstats:
             *self.mapping.assumptions,
             *checks.remarks(self.table, self.first_rows, self.mapping),
             *self.oddities.notes(),
+            *about_signs(source.study.id if source.study else self.table.study or ""),
         )
         # Known only after a pass, since a trait can first appear anywhere in the file.
         self.trait_question: Question | None = None
@@ -88,7 +96,7 @@ class Sumstats:
 
     def preview(self) -> list[dict[str, Any]]:
         """A few rows from the head of the file, which never costs a pass over it."""
-        rows = self.first_rows.pick()
+        rows = self.first_rows.pick()[: 0 if self.fetching else None]
         usable = rows[rows.rows.has(None)]
         return list(map(self._as_dict, (usable if len(usable) else rows)[:4]))
 
@@ -112,12 +120,37 @@ class Sumstats:
                 lacks_se = rows.has("no_se") & ("se" not in self.columns)
                 yield from rows.pick()[rows.has(None, "only_z", "flagged") | lacks_se]
 
-    def blocks(self, progress: Progress, filter_roles: Sequence[str] = ()) -> Iterator[Block]:
-        """With `filter_roles`, other columns are parsed only for the rows that ask for them."""
+    def blocks(
+        self, progress: Progress, filter_roles: Sequence[str] = (), request: Request | None = None
+    ) -> Iterator[Block]:
+        """With `filter_roles`, other columns are parsed only for the rows that ask for them.
+
+        A file gives every row. A study gives those of the `request`, or else its top hits.
+        """
+        table = self._extract(request or Request(Clumping().threshold), progress)
         wanted = list(dict.fromkeys([*self.columns.values(), *self.mapping.watched]))
         roles = (*filter_roles, *TRAIT_ROLES, "test") if filter_roles else ()
         first = list(dict.fromkeys(self.columns[role] for role in roles if role in self.columns))
-        return self.table.blocks(wanted or [self.table.names[0]], first, progress)
+        return table.blocks(wanted or [table.names[0]], first, progress)
+
+    def _extract(self, request: Request, progress: Progress) -> Table:
+        if not self.fetching:
+            return self.table
+        source = self.fetching.extract(request, self.name, progress)
+        table = Table(source, self.side, None, None, is_known_header)
+        doubts = self.own(
+            *checks.doubts(table, checks.sample_rows(table, self.mapping), self.mapping)
+        )
+        self.findings = list(dict.fromkeys([*self.findings, *doubts]))
+        return table
+
+    def asked_with(self, clumping: Clumping, *, proxies: bool) -> "Sumstats":
+        """A study's passes depend on the settings, so each analysis takes a copy of its own."""
+        if not self.fetching:
+            return self
+        own = Sumstats(self.source, self.role, self.choices)
+        own.fetching = Fetching(self.fetching.service, self.fetching.study, clumping, proxies)
+        return own
 
     def with_choices(self, **changes: Any) -> "Sumstats":
         return Sumstats(self.source, self.role, replace(self.choices, **changes))

@@ -14,6 +14,7 @@ from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats import ids
 from bwmr_core.sumstats.alleles import Signs, agreement
 from bwmr_core.sumstats.builds import MARKER_POSITIONS
+from bwmr_core.sumstats.fetching import Request
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.indexing import Index, KeySet
 from bwmr_core.sumstats.meaning.cells import Cells
@@ -127,6 +128,10 @@ class Found(Collector):
             "pos",
             *(("other_locus", "chrom") * has_two),
         )
+
+    @property
+    def request(self) -> Request:
+        return Request(snps=self.wanted.parts)
 
     @property
     def held_aside(self) -> int:

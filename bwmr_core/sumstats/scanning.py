@@ -14,6 +14,7 @@ from bwmr_core.common.findings import Finding
 from bwmr_core.common.lazy import cached
 from bwmr_core.common.memory import give_back
 from bwmr_core.common.progress import Progress
+from bwmr_core.sumstats.fetching import Request
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.cells import Oddities
 from bwmr_core.sumstats.meaning.values import additive_rows, read_rows
@@ -93,6 +94,11 @@ class Collector(ABC):
     def filter_roles(self) -> tuple[str, ...]:
         """The columns from which `add` tells which rows deserve a careful reading."""
 
+    @property
+    @abstractmethod
+    def request(self) -> Request:
+        """The rows that it is after, for a source that cannot give all."""
+
     def reject(self, problem: str, count: int, rows: Callable[[slice], Iterable[Row]]) -> None:
         room = _UNUSABLE_ROWS_LISTED - self.unusable_counts[problem]
         self.unusable += rows(slice(room)) if room > 0 else ()
@@ -123,7 +129,7 @@ def scan_traits(
     labels: dict[str, None] = {}
     stray = new()
     most = limits.SCREEN_TRAITS_PER_FILE if every_trait else limits.TRAITS_PER_FILE
-    for block in file.blocks(progress, stray.filter_roles):
+    for block in file.blocks(progress, stray.filter_roles, stray.request):
         rows_of = label_rows(block, file.columns)
         labels |= dict.fromkeys(rows_of)
         if len(labels) > most:

@@ -16,6 +16,7 @@ from bwmr_core.common.progress import Progress
 from bwmr_core.sumstats import ids
 from bwmr_core.sumstats.builds import MARKER_LOCI
 from bwmr_core.sumstats.candidates import Candidates
+from bwmr_core.sumstats.fetching import Request
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted
 from bwmr_core.sumstats.meaning.cells import Cells
@@ -47,6 +48,10 @@ class Vicinity(Found):
     def filter_roles(self) -> tuple[str, ...]:
         by_position = "pos" in self.file.columns and not self.wanted.parts
         return ("pos",) if by_position else super().filter_roles
+
+    @property
+    def request(self) -> Request:
+        return Request(snps=self.wanted.parts, spans=self.spans)
 
     @property
     def held_aside(self) -> int:

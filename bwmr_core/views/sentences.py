@@ -125,6 +125,8 @@ def filter_text(analysis: Analysis) -> str:
 def selection_text(analysis: Analysis) -> str:
     """Which rule chose the instruments, and why."""
     instruments, settings = analysis.instruments, analysis.settings
+    if instruments.clumping == "service":
+        return instruments.steps[0]
     window = f"{settings.clump_kb:,g} kb"
     clumping = {
         "none": "not clumped, for want of positions",

@@ -5,7 +5,7 @@ import pytest
 
 import bwmr_core
 from bwmr_core import InputError, read_sumstats
-from tests.support import FAULTS, analyse_tables, codes, fault, study_tables
+from tests.support import FAULTS, analyse_tables, as_file, codes, fault, study_tables
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,8 @@ def test_losing_over_a_quarter_as_unusable_is_a_doubt(side, lost, grade):
 
 def test_a_column_of_effect_alleles_outweighs_a_layouts_alt():
     header = "SNP_ID chrom pos ref alt ea af num_samples beta sebeta pval r2 q_pval i2 direction\n"
-    rows = "rs1 1 500 G A A 0.3 9000 0.2 0.1 0.0455 1 1 0 +\nrs2 1 900 G A G 0.7 9000 0.3 0.1 0.0027 1 1 0 +\n"
+    rows = "rs1 1 500 G A A 0.3 9000 0.2 0.1 0.0455 1 1 0 +\n"
+    rows += "rs2 1 900 G A G 0.7 9000 0.3 0.1 0.0027 1 1 0 +\n"
     read = [
         (r["effect_allele"], r["other_allele"], r["eaf"]) for r in as_file(header + rows).rows()
     ]

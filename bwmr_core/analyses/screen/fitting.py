@@ -54,6 +54,7 @@ def cell_of(
     ]
     instruments = assemble(snps, traits, settings, panel, ledger)
     has_genomes = not instruments.selected_elsewhere and ledger.started is not None
+    has_genomes &= not any(rows.file.fetching for rows in read)
     has_genomes &= min(rows.total_rows for rows in read) >= LEAST_BACKGROUND_SNPS
     return Cell(
         replace(pair, has_genomes=has_genomes), Analysis(instruments, Provenance(), settings)

@@ -9,10 +9,12 @@ from bwmr_core.analyses.screen.results import PairResult, ScreenTrait
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.progress import Progress, portion
 from bwmr_core.genome.chain import Chain
+from bwmr_core.instruments.asking import asked_with
 from bwmr_core.instruments.candidates import ExposureRows
 from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.preparing import trait_of
 from bwmr_core.instruments.selecting import shortlist
+from bwmr_core.opengwas.connection import ServiceError
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.candidates import Candidates, candidates_by_trait, find_candidates
 from bwmr_core.sumstats.file import FILE_SIDES, Sumstats
@@ -41,15 +43,24 @@ class Plan:
     names: Mapping[Source, str]
     readings: Readings
     named_by_user: frozenset[Source]
+    settings: Settings
 
     def choices(self, source: Source, side: str) -> Choices:
         return self.readings.get((self.names[source], side), Choices())
 
     def opened(self, source: Source, side: str) -> Sumstats:
-        return Sumstats(source, side, self.choices(source, side))
+        return asked_with(Sumstats(source, side, self.choices(source, side)), self.settings)
 
     def place(self, source: Source) -> int:
         return next(at for at, (given, _) in enumerate(self.given) if given is source)
+
+    @property
+    def own_snps_sent(self) -> list[Source]:
+        """The user's own files from which SNP ids would go to OpenGWAS."""
+        asked = [m.exposure for study, own in self.by_outcome.items() if study.study for m in own]
+        asked += [exposure for exposure in self.selection_of if exposure.study]
+        givers = (self.selection_of.get(exposure, exposure) for exposure in asked)
+        return [source for source in dict.fromkeys(givers) if not source.study]
 
     @property
     def exposures(self) -> list[Source]:
@@ -101,6 +112,7 @@ def make_plan(
         names,
         readings,
         frozenset(given),
+        settings,
     )
 
 
@@ -189,6 +201,8 @@ def read_exposures(
             measured = [rows.in_exposure or rows.candidates for rows in by_trait.values()]
             traits = screen_traits(plan, source, "exposure", measured)
             exposures[source] = list(map(ReadExposure, traits, by_trait.values()))
+        except ServiceError:
+            raise
         except InputError as error:
             exposures[source] = [ReadExposure(screen_traits(plan, source, "exposure")[0], error)]
     return exposures

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import chain as joined
@@ -31,13 +32,14 @@ from bwmr_core.common.lazy import Lazy, cached
 from bwmr_core.common.memory import give_back
 from bwmr_core.common.progress import Progress, in_shares, portion, silent, usable_cores
 from bwmr_core.genome.panel import Maps
-from bwmr_core.instruments.candidates import ExposureRows
+from bwmr_core.instruments.candidates import ExposureRows, wanted_in
 from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.prepared import FileRecord, Provenance
 from bwmr_core.instruments.preparing import check_lenders, provenance_of, with_outcome
 from bwmr_core.instruments.selecting import note_reverse
 from bwmr_core.methods.registry import QUICK_METHODS
+from bwmr_core.opengwas.connection import ServiceError
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted, look_up_by_trait
@@ -71,7 +73,9 @@ def run_screen(
     }
     outcome_files = list(plan.by_outcome.items())
     is_large = sum(len(meetings) for _, meetings in outcome_files) >= _MEETINGS_WORTH_SHARING
-    processes = usable_cores() if is_large else 1
+    # One process, so that one connection counts the requests and heeds a refusal.
+    has_studies = any(source.study for source, _ in plan.given)
+    processes = usable_cores() if is_large and not has_studies else 1
     fitting = replace(settings, methods=settings.methods or QUICK_METHODS)
     second_pass = _SecondPass(plan, read, fitting, maps, of_files, processes)
     shares = in_shares(second_pass.run, outcome_files, processes, portion(progress, 0.5, 2))
@@ -161,7 +165,7 @@ class _SecondPass:
         for index, (source, meetings) in enumerate(files):
             step = portion(progress, index, len(files))
             step(0, f"Reading {source.name}")
-            wanted = wanted_by(*meetings)
+            wanted = self._asked_of(source, meetings) if source.study else wanted_by(*meetings)
             met = [
                 (each, meeting) for meeting in meetings for each in self.exposures[meeting.exposure]
             ]
@@ -197,6 +201,18 @@ class _SecondPass:
             if isinstance(rows, ExposureRows)
             for part in rows.wanted(self._settings[meeting.is_reverse], self.maps.chain)
         )
+
+    def _asked_of(self, study: Source, meetings: Sequence[Meeting]) -> Wanted:
+        outcome, parts = self.plan.opened(study, "outcome"), []
+        for meeting in meetings:
+            for _, rows in self.exposures[meeting.exposure]:
+                # Such a pair is refused again, with its reason, when its turn comes.
+                with suppress(InputError):
+                    if isinstance(rows, ExposureRows) and meeting.exposure is not study:
+                        parts += wanted_in(
+                            outcome, rows, self._settings[meeting.is_reverse], self.maps
+                        )
+        return Wanted(parts)
 
     @cached
     def _settings(self) -> dict[bool, Settings]:
@@ -235,6 +251,8 @@ def _read_outcome(
         file = plan.opened(source, "outcome")
         file.require_ready()
         by_trait = look_up_by_trait(file, wanted, progress)
+    except ServiceError:
+        raise
     except InputError as error:
         return [(screen_traits(plan, source, "outcome")[0], error)]
     found = list(by_trait.values())

@@ -1,4 +1,4 @@
-"""Where a file's bytes come from: the disk or an upload."""
+"""Where a file's bytes come from: the disk, an upload or OpenGWAS."""
 
 import hashlib
 import io
@@ -9,6 +9,9 @@ from typing import Any, BinaryIO
 
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.lazy import cached
+from bwmr_core.opengwas.service import Service, own_service
+from bwmr_core.opengwas.studies import PREFIX, Study
+from bwmr_core.sumstats.text.extracts import PATTERN_ROW, extract_text
 
 _OF_R = ("rds", "rda", "rdata")
 _EXTENSIONS = {"gz", "bgz", "bz2", "xz", "zip", "csv", "tsv", "txt", "vcf", "xlsx", "tbl", "h"}
@@ -17,14 +20,25 @@ _EXTENSIONS |= {"tar", "tgz", "parquet", "xls", *_OF_R}
 
 @dataclass(frozen=True, eq=False)
 class Source:
+    """For a study of OpenGWAS, `content` only shows its columns. Its `service` has the rows."""
+
     name: str
     content: Path | bytes
+    study: Study | None = None
+    service: Service | None = None
+
+    @staticmethod
+    def of_study(service: Service, study_id: str) -> "Source":
+        study = service.study(study_id)
+        return Source(f"{PREFIX}{study.id}", extract_text(study, [PATTERN_ROW]), study, service)
 
     @staticmethod
     def of(file: Any, frame_name: str = "table") -> "Source":
-        """From a path, or from a pandas data frame, which is then read as a file would be."""
+        """From a path, "opengwas:ID", or a pandas data frame, which is read as a file would be."""
         if isinstance(file, Source):
             return file
+        if isinstance(file, str) and file.lower().startswith(PREFIX):
+            return Source.of_study(own_service(), file[len(PREFIX) :].strip())
         if isinstance(file, str | PathLike):
             return Source(Path(file).name, Path(file))
         if not hasattr(file, "columns") or not hasattr(file, "to_csv"):
@@ -49,6 +63,10 @@ class Source:
                 f"{self.content} cannot be opened: {error.strerror}. Check its name and folder."
             ) from None
 
+    @property
+    def label(self) -> str:
+        return f"{self.study.name} ({self.study.id})" if self.study else self.name
+
     @cached
     def size(self) -> int:
         with self.open() as stream:
@@ -72,6 +90,8 @@ class Source:
     @property
     def stem(self) -> str:
         """The name without its format endings, which names a trait that has no other name."""
+        if self.study:
+            return self.study.name
         parts = self.name.split(".")
         while len(parts) > 1 and parts[-1].lower() in _EXTENSIONS:
             parts.pop()

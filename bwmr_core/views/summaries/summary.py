@@ -15,6 +15,7 @@ from bwmr_core.common.wording import count, examples, number, series
 from bwmr_core.diagnostics.direction import Directions
 from bwmr_core.instruments.prepared import FileRecord
 from bwmr_core.instruments.proxies import MIN_R2
+from bwmr_core.opengwas import studies as opengwas
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, SE_ROLES
 from bwmr_core.version import __version__
@@ -111,15 +112,30 @@ class Summary(ABC, Generic[Shown]):
         verdicts = zip(self.result.verdicts, self.numbers(), strict=False)
         return [Answer(v, numbers, own_reasons(self.result, v)) for v, numbers in verdicts]
 
+    def cited(self) -> list[str]:
+        """The methods' papers, and then any studies that came from OpenGWAS."""
+        studies = [study.citation for study in self.result.provenance.studies]
+        return [*self.references(), *([opengwas.REFERENCE, *studies] if studies else [])]
+
+    def _retrieval(self) -> Iterator[str]:
+        if studies := self.result.provenance.studies:
+            days, at = sorted({study.retrieved for study in studies}), len(self.references()) + 1
+            named = [f"{study.id} [{at + place}]" for place, study in enumerate(studies, start=1)]
+            yield f"We retrieved {series(named)} from OpenGWAS [{at}] on {series(days)}."
+
     def methods_paragraph(self) -> str:
         software = f"All analyses used the BWMR dashboard, version {__version__}."
-        return " ".join([*self.method_sentences(), software])
+        return " ".join([*self.method_sentences(), *self._retrieval(), software])
 
     def data_source(self) -> str:
         provenance = self.result.provenance
-        names = (file.name for file in provenance.trait_files)
+        names = (_source_name(file) for file in provenance.trait_files)
         kind = "simulated summary statistics" if provenance.simulated else "summary statistics"
         return f"{kind} from {series(list(dict.fromkeys(names)))}"
+
+
+def _source_name(file: FileRecord) -> str:
+    return f"the study {file.study.id} ({file.study.about})" if file.study else file.name
 
 
 def own_reasons(result: Result, verdict: Verdict) -> list[str]:
@@ -151,7 +167,9 @@ def instrument_sentences(analysis: InstrumentAnalysis, source: str) -> Iterator[
         yield from _reading_sentences(file, measure.trait.name)
     for study in (file for file in files if file.role == "selection"):
         source = f"a separate selection study ({study.name})"
-    if instruments.rule == "list":
+    if instruments.clumping == "service":
+        yield f"Instruments came from {source}."
+    elif instruments.rule == "list":
         below = f" with p < {settings.p_threshold:g}" if instruments.thresholded else ""
         use = "taken as instruments, without further clumping"
         use = use if instruments.clumping == "none" else "candidates"
