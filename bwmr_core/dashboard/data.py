@@ -16,8 +16,10 @@ from bwmr_core.dashboard.widgets.controls import download, folded, guarded, side
 from bwmr_core.dashboard.widgets.file_card import file_card, questions, show_findings
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import setting_control, settings_section, trait_controls
+from bwmr_core.dashboard.widgets.study_picker import refusal
 from bwmr_core.instruments.assembling import MOST_LOCI_LOST
 from bwmr_core.instruments.ledger import losses
+from bwmr_core.opengwas.service import Clumping
 from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.inspection import may_hold_both_traits
@@ -61,10 +63,11 @@ def status(workspace: Workspace) -> Analysis | None:
             problems.append(error)
     elif files and not problems:
         lacking = " and the ".join(side for side in SIDES if side not in workspace.slots)
-        st.info(f"Now add the {lacking} file.")
+        is_study = any(slot.source.study for slot in workspace.slots.values())
+        st.info(f"Now add the {lacking}{'' if is_study else ' file'}.")
         _offer_as_paired_table(workspace)
-    for problem in dict.fromkeys(map(str, problems)):
-        st.error(plain(problem))
+    for at, problem in enumerate({str(each): each for each in problems}.values()):
+        refusal(problem, f"data-{at}")
     if any("chain" in problem.remedy for problem in problems) or (problems and workspace.chain):
         uploads.chain_box("needed chain file", workspace)
     questions(workspace)
@@ -126,7 +129,9 @@ def instruments(workspace: Workspace, analysis: Analysis | None) -> None:
         )
         return
     with folded("Change how SNPs are chosen", "choosing", needed=analysis is None):
-        settings_section(workspace, "snps")
+        settings_section(workspace, "snps", **_of_the_service(workspace))
+        if not workspace.panel and (workspace.has_proxies or workspace.settings.proxies):
+            setting_control(workspace, "proxies")
     with st.expander("Add an LD panel, a chain file or a selection study", key="extras"):
         panel, selection = side_by_side("extras")
         with panel:
@@ -136,6 +141,12 @@ def instruments(workspace: Workspace, analysis: Analysis | None) -> None:
             uploads.chain_box("chain file", workspace)
         with selection:
             _selection_study(workspace)
+
+
+def _of_the_service(workspace: Workspace) -> dict[str, dict[str, str]]:
+    exposure = workspace.slots.get("selection") or workspace.slots[workspace.given_as("exposure")]
+    hint = {"placeholder": f"Usually {Clumping().kb:g}"}
+    return {"clump_kb": hint} if exposure.source.study else {}
 
 
 def _selection_study(workspace: Workspace) -> None:

@@ -13,6 +13,7 @@ from bwmr_core.common.locations import (
     KEEP_MB_VARIABLE,
     KEEP_MINUTES_VARIABLE,
     LOOPBACK_NAMES,
+    OPENGWAS_VARIABLE,
     local_url,
 )
 from bwmr_core.common.wording import count
@@ -27,6 +28,10 @@ def is_hosted() -> bool:
     """Behind a proxy, the address is loopback but the allowed names are not."""
     names = {st.get_option("server.address"), *(st.get_option("server.allowedHosts") or ["*"])}
     return not names <= {*LOOPBACK_NAMES, "::1", "[::1]"}
+
+
+def offers_opengwas() -> bool:
+    return os.environ.get(OPENGWAS_VARIABLE, "off" if is_hosted() else "on") == "on"
 
 
 def own_address() -> str:

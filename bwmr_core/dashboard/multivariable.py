@@ -13,6 +13,7 @@ from bwmr_core.dashboard.widgets.controls import bound, folded, guarded, side_by
 from bwmr_core.dashboard.widgets.frame import example_or
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import settings_section, trait_controls
+from bwmr_core.dashboard.widgets.study_picker import pick_button
 from bwmr_core.simulation.examples import SEVERAL_TRUTH, several_example
 from bwmr_core.sumstats.file import Sumstats
 
@@ -52,8 +53,10 @@ def _files(work: SeveralWork) -> None:
         uploads.folder_list(
             "exposures", data_folder.table_names(), lambda n: work.add([data_folder.source(n)])
         )
+        pick_button("several exposures", "an exposure", lambda study: work.add([study]))
     with outcome:
         uploads.file_box("their outcome", "**Outcome** GWAS", partial(work.put, "outcome"), about)
+        pick_button("their outcome", "the outcome", partial(work.put, "outcome"))
     with table:
         uploads.file_box(
             "whole table",

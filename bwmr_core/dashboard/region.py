@@ -50,7 +50,7 @@ def _files(work: RegionWork) -> None:
         uploads.pair_boxes(work, work.put)
     elif not work.reopened:
         slots = [work.slots[work.given_as(side)] for side in SIDES]
-        label = f"Exposure: {slots[0].source.name}. Outcome: {slots[1].source.name}"
+        label = f"Exposure: {slots[0].source.label}. Outcome: {slots[1].source.label}"
         is_misread = any(not isinstance(s.file, Sumstats) or s.file.missing() for s in slots)
         with folded(plain(label), "region-files", needed=is_misread):
             st.caption("Nothing that you change on this page changes the analysis on Results.")
@@ -73,7 +73,9 @@ def target(work: RegionWork) -> None:
         )
         hint = f"{Settings.flank_kb:g} for a gene"
         setting_control(work, "flank_kb", step=50.0, width=170, placeholder=hint)
-        if isinstance(file := work.slots[side].file, Sumstats) and not work.simulated:
+        if isinstance(file := work.slots[side].file, Sumstats) and not (
+            work.simulated or file.fetching
+        ):
             build_choice(file, f"region-{work.serial}", partial(work.choose, side))
 
 

@@ -19,6 +19,7 @@ preloading.first_page()
 # Only now, once their libraries are loaded.
 from bwmr_core.dashboard.session import arrival  # noqa: E402
 from bwmr_core.dashboard.session.state import session  # noqa: E402
+from bwmr_core.dashboard.widgets import study_picker  # noqa: E402
 from bwmr_core.dashboard.widgets.controls import finish_page  # noqa: E402
 from bwmr_core.dashboard.widgets.uploads import receive_uploads  # noqa: E402
 
@@ -37,5 +38,6 @@ try:
     page.run()
 except InputError as error:
     st.error(plain(str(error)))
+study_picker.show_if_asked()
 finish_page()
 preloading.everything_soon()

@@ -1,5 +1,6 @@
 """The Screen page's files, settings and run button."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -15,7 +16,9 @@ from bwmr_core.dashboard.widgets import file_card, uploads
 from bwmr_core.dashboard.widgets.controls import bound, progress_bar, show_warnings
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import setting_control, settings_section
+from bwmr_core.dashboard.widgets.study_picker import pick_button, refusal
 from bwmr_core.genome.panel import Maps
+from bwmr_core.instruments.asking import notice_of_sending
 from bwmr_core.methods.registry import METHODS, MULTI_SNP_METHODS, QUICK_METHODS
 from bwmr_core.settings import NAME_LENGTH, SIDES
 from bwmr_core.simulation.examples import screen_example
@@ -32,10 +35,13 @@ def _file_list(screening: Screening, group: str, label: str, help_text: str) -> 
         screening.set_files(group, {n: files.get(n) or data_folder.source(n) for n in names})
 
     uploads.upload_box(group, label, add, accept_multiple_files=True, help=help_text)
+    if group != "selections":
+        pick_button(group, f"an {GROUPS[group]}", lambda study: add([study]))
     if options := list(dict.fromkeys([*files, *data_folder.table_names()])):
         st.multiselect(
             f"Chosen {group}",
             options,
+            format_func=lambda name: files[name].label if name in files else name,
             placeholder="Choose from the data folder",
             **bound(f"screen-{group}", list(files), keep),
         )
@@ -75,15 +81,16 @@ def inputs(screening: Screening) -> None:
 
 def run_controls(screening: Screening) -> None:
     files = {side: list(screening.uploads[group].values()) for group, side in GROUPS.items()}
+    if ready := bool(files["exposure"] and files["outcome"]):
+        _say_what_is_sent(screening, files)
     with st.container(horizontal=True, vertical_alignment="center"):
-        ready = bool(files["exposure"] and files["outcome"])
         own = st.button("Run the screen", type="primary", disabled=not ready)
         example = st.button("Try a simulated example")
         setting_control(screening, "both_directions")
     place = st.empty()
     if st.session_state.get("cancel-screen"):
         place.info("The screen was cancelled. Your files are still loaded.")
-    if not (own or example):
+    if not (own or example or (ready and st.session_state.get("again-screen"))):
         return
     if example:
         files = dict(zip(SIDES, screen_example(), strict=True))
@@ -94,7 +101,16 @@ def run_controls(screening: Screening) -> None:
             _run(screening, files, simulated=example)
         place.empty()
     except InputError as error:
-        place.error(plain(str(error)))
+        with place.container():
+            refusal(error, "screen")
+
+
+def _say_what_is_sent(screening: Screening, files: dict[str, list[Source]]) -> None:
+    if any(source.study for sources in files.values() for source in sources):
+        # A plan that is not valid is refused when it is run.
+        with suppress(InputError):
+            if sent := make_plan(files, screening.settings, {}).own_snps_sent:
+                st.info(plain(notice_of_sending(sent)))
 
 
 def _run(screening: Screening, files: dict[str, list[Source]], *, simulated: bool) -> None:
@@ -144,6 +160,9 @@ def file_cards(screening: Screening) -> None:
         file, choose = slot.file, partial(screening.correct, slot, side)
         if isinstance(file, InputError):
             st.error(plain(str(file)))
+            return
+        if source.study:
+            st.caption(plain(source.study.about))
             return
         for question in file.questions:
             file_card.ask(question, side, prefix, choose)

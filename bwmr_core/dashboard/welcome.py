@@ -12,6 +12,7 @@ from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets.analysis_gate import example_button
 from bwmr_core.dashboard.widgets.controls import download
 from bwmr_core.dashboard.widgets.markdown import plain
+from bwmr_core.dashboard.widgets.study_picker import classics
 from bwmr_core.simulation.examples import example_files
 
 _NEEDED = """\
@@ -29,7 +30,7 @@ _SOURCES = """\
 **Where people get them**
 
 - [GWAS Catalog](https://www.ebi.ac.uk/gwas/): a study's full summary statistics
-- [OpenGWAS](https://opengwas.io/): the .vcf.gz file
+- [OpenGWAS](https://opengwas.io/): a study's .vcf.gz file
 - [FinnGen](https://www.finngen.fi/): a disease's .gz file, after a short form
 - [Pan-UK Biobank](https://pan.ukbb.broadinstitute.org/): a phenotype's .tsv.bgz file
 - A consortium's site, or a paper's supplementary table in Excel
@@ -56,6 +57,7 @@ def what_is_needed() -> None:
     for token, work in list(earlier.items())[: 1 if not session().bytes_held() else 0]:
         names = series(list(dict.fromkeys(slot.source.name for slot in work.own.slots.values())))
         st.button(f"Continue with {plain(names)}", on_click=partial(arrival.take_up, token))
+    classics()
     needed, sources = st.columns(2, gap="medium")
     needed.markdown(_NEEDED)
     sources.markdown(_SOURCES)

@@ -4,17 +4,22 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 import streamlit as st
 
 from bwmr_core import saving
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.progress import silent
+from bwmr_core.dashboard import hosting
 from bwmr_core.dashboard.session.follow_ups import RegionWork, SeveralWork
 from bwmr_core.dashboard.session.screening import Screening
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.kinds import KINDS
+from bwmr_core.opengwas import storage
+from bwmr_core.opengwas.connection import Connection
+from bwmr_core.opengwas.service import Service
 from bwmr_core.settings import SIDES, Settings
 from bwmr_core.sumstats.text.source import Source
 
@@ -24,6 +29,13 @@ if TYPE_CHECKING:
 SESSION_KEY = "bwmr_session"
 # Python's objects take more room than their JSON.
 _MEMORY_PER_SAVED_BYTE = 5
+
+
+def _visitors_service() -> Service:
+    """A token in the server's environment is its operator's, and no visitor may use it."""
+    if hosting.is_hosted():
+        return Service(Connection(uses_disk=False))
+    return Service(Connection(storage.own_token()))
 
 
 @dataclass
@@ -54,6 +66,11 @@ class Session:
     needed_sections: set[str] = field(default_factory=set)
     scroll_to_top: bool = False
     all_methods: bool = False
+    opengwas: Service = field(default_factory=_visitors_service)
+    # What a study is being picked for, and who takes it.
+    picking: tuple[str, Callable[[Source], object]] | None = None
+    # The files whose SNP ids the user has let go to OpenGWAS.
+    may_send: WeakSet[Source] = field(default_factory=WeakSet)
 
     @property
     def workspace(self) -> Workspace:
@@ -88,16 +105,20 @@ class Session:
         works = self.own, self.guest, self.screening, self.several, self.region
         return [*filter(None, works), *self.examples.values()]
 
+    def try_again(self) -> None:
+        for work in self._holders():
+            work.try_again()
+
     def release(self) -> None:
         """Emptied in place, because widgets' callbacks still refer to these objects."""
-        boxes = self.upload_boxes
+        boxes, self.opengwas.connection.token = self.upload_boxes, ""
         for holder in (*self._holders(), self):
             vars(holder).update(vars(type(holder)()))
         self.upload_boxes = {name: (at + 1, lambda _: None) for name, (at, _) in boxes.items()}
 
     def fork(self) -> "Session":
         """Files and results are shared with the copy, since they never change."""
-        return replace(_copied(self), upload_boxes={}, problems={})
+        return replace(_copied(self), upload_boxes={}, problems={}, picking=None)
 
     def bytes_held(self) -> dict[int, int]:
         return {key: size for work in self._holders() for key, size in work.bytes_held().items()}

@@ -12,8 +12,10 @@ from bwmr_core.dashboard.queueing import HEAVY_BYTES
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.genome.chain import Chain
 from bwmr_core.genome.panel import Maps, Panel
-from bwmr_core.instruments.preparing import Inputs, TraitInput
+from bwmr_core.instruments.asking import notice_of_sending
+from bwmr_core.instruments.preparing import Inputs, TraitInput, own_snps_sent
 from bwmr_core.kinds import KINDS
+from bwmr_core.opengwas.connection import ServiceError
 from bwmr_core.settings import (
     SETTINGS,
     SIDES,
@@ -29,6 +31,12 @@ from bwmr_core.sumstats.text.source import Source
 
 _OPPOSITE = dict(zip(SIDES, SIDES[::-1], strict=True))
 SERIAL_NUMBERS = count()
+
+
+class ConsentNeeded(InputError):
+    def __init__(self, files: list[Source]) -> None:
+        super().__init__(notice_of_sending(files))
+        self.files = files
 
 
 @dataclass(eq=False)
@@ -92,7 +100,7 @@ class Workspace:
         slot = self.slots[key]
         part = self.description(key).name or slot.choices.trait or slot.choices.study
         part = part or (f"the {self.title(key)}" if self.one_file else None)
-        return f"{slot.source.name} ({part})" if part else slot.source.name
+        return f"{slot.source.name} ({part})" if part else slot.source.label
 
     def description(self, key: str) -> Description:
         return (
@@ -111,7 +119,8 @@ class Workspace:
     def can_change(self, name: str) -> bool:
         if self.reopened and saving.is_fixed(name, self.kind):
             return False
-        is_idle = name == "clump_r2" and not (self.panel or is_given(self.settings.clump_r2))
+        has_ld = self.panel or any(slot.source.study for slot in self.slots.values())
+        is_idle = name == "clump_r2" and not (has_ld or is_given(self.settings.clump_r2))
         return SETTINGS[name].applies_to(self.kind) and not is_idle
 
     def put(self, shown: str, source: Source | None) -> None:
@@ -178,7 +187,21 @@ class Workspace:
 
     def set_panel(self, panel: Panel | None) -> None:
         self.panel = panel
-        self.change(proxies=self.settings.proxies and panel is not None)
+        self.change(proxies=self.settings.proxies and self.has_proxies)
+
+    @property
+    def has_proxies(self) -> bool:
+        outcome = self.slots.get(self.given_as("outcome"))
+        return bool(self.panel or (outcome and outcome.source.study))
+
+    def own_snps_sent(self) -> list[Source]:
+        if self.reopened or not any(slot.source.study for slot in self.slots.values()):
+            return []
+        return own_snps_sent(self._inputs(), self.settings)
+
+    def try_again(self) -> None:
+        if self._last and isinstance(self._last[1], ServiceError):
+            self._last = None
 
     def change(self, **settings: Any) -> None:
         self.settings = replace(self.settings, **settings)

@@ -9,10 +9,11 @@ from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.errors import InputError
 from bwmr_core.dashboard import navigation
 from bwmr_core.dashboard.session.state import session
-from bwmr_core.dashboard.session.workspace import Workspace
+from bwmr_core.dashboard.session.workspace import ConsentNeeded, Workspace
 from bwmr_core.dashboard.widgets.controls import finish_page, guarded, progress_bar
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import further_controls, setting_control, trait_control
+from bwmr_core.dashboard.widgets.study_picker import refusal
 from bwmr_core.simulation.examples import EXAMPLES, example_files
 
 
@@ -71,6 +72,8 @@ def unusual_settings(workspace: Workspace) -> None:
 
 
 def analysis_of(workspace: Workspace) -> Any:
+    if unasked := [file for file in workspace.own_snps_sent() if file not in session().may_send]:
+        raise ConsentNeeded(unasked)
     with progress_bar(is_heavy=workspace.is_heavy) as progress:
         return workspace.analysis(progress)
 
@@ -83,7 +86,7 @@ def require_analysis(title: str) -> tuple[Workspace, Analysis]:
             return workspace, analysis_of(workspace)
         except InputError as error:
             st.title(title)
-            st.error(plain(str(error)))
+            refusal(error, "gate")
             unusual_settings(workspace)
             if "scale" in error.remedy or "cases" in error.remedy:
                 label = f"What kind of trait is the {workspace.given_as(error.trait)}?"

@@ -98,6 +98,9 @@ def file_card(workspace: Workspace, side: str) -> None:
     file = slot.file
     if isinstance(file, InputError):
         return
+    if study := slot.source.study:
+        st.caption(plain(f"From OpenGWAS: {study.id}. {study.about}. Positions are GRCh37's."))
+        return
     reading(file, (each.file for each in workspace.slots.values() if each.source is slot.source))
     lacking = bool(file.missing(paired=workspace.one_file or len(workspace.trait_keys) > 2))
     key = f"columns-{side}-{id(slot.source)}"

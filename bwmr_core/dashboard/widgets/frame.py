@@ -24,6 +24,7 @@ from bwmr_core.dashboard.widgets.controls import (
 )
 from bwmr_core.dashboard.widgets.file_card import show_findings
 from bwmr_core.dashboard.widgets.markdown import plain, prose
+from bwmr_core.dashboard.widgets.study_picker import refusal
 from bwmr_core.kinds import summary_of
 from bwmr_core.settings import Settings
 from bwmr_core.views.figures.gallery import Exhibit
@@ -62,7 +63,11 @@ def attempt(work: Workspace, *, is_a_prompt: bool = False) -> Result | InputErro
     try:
         result = analysis_of(work)
     except InputError as error:
-        (st.info if is_a_prompt else st.error)(plain(str(result := error)))
+        result = error
+        if is_a_prompt and type(error) is InputError:
+            st.info(plain(str(error)))
+        else:
+            refusal(error, "frame")
     unusual_settings(work)
     return result
 

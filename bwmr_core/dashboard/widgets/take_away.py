@@ -84,7 +84,7 @@ def files(summary: Summary[Any]) -> None:
 def methods_and_command(summary: Summary[Any]) -> None:
     st.header("Methods paragraph", anchor=False)
     st.caption("It tells what was really done. Its top right corner copies it.")
-    cited = (f"[{at}] {text}" for at, text in enumerate(summary.references(), start=1))
+    cited = (f"[{at}] {text}" for at, text in enumerate(summary.cited(), start=1))
     st.code("\n".join([summary.methods_paragraph(), "", *cited]), language=None, wrap_lines=True)
     st.header("Repeat this analysis", anchor=False)
     st.write("Use `bwmr run analysis.json`, or start again in the folder that holds the files.")

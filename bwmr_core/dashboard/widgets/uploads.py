@@ -16,6 +16,7 @@ from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets.controls import guarded, show_problems, side_by_side
 from bwmr_core.dashboard.widgets.markdown import plain
+from bwmr_core.dashboard.widgets.study_picker import pick_button
 from bwmr_core.genome.chain import Chain, where_to_get
 from bwmr_core.genome.panel import Panel
 from bwmr_core.genome.panel_sources import from_uploads
@@ -120,8 +121,11 @@ def pair_boxes(workspace: Workspace, take: Callable[[str, Source], object]) -> N
         with column:
             label = f"**{shown.capitalize()}** GWAS: {_MEANINGS[shown]}"
             file_box(shown, label, partial(take, shown), _FILE_HELP)
-            if not workspace.one_file and (slot := workspace.slots.get(workspace.given_as(shown))):
-                loaded(shown, slot.source.name, partial(workspace.put, shown, None))
+            slot = None if workspace.one_file else workspace.slots.get(workspace.given_as(shown))
+            with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+                if slot:
+                    loaded(shown, slot.source.label, partial(workspace.put, shown, None))
+                pick_button(shown, f"the {shown}", partial(take, shown))
 
 
 def loaded(name: str, text: str, remove: Callable[[], object]) -> None:
