@@ -5,16 +5,15 @@ import streamlit as st
 from bwmr_core.dashboard import diagnostics
 from bwmr_core.dashboard.widgets import snp_selection
 from bwmr_core.dashboard.widgets.analysis_gate import require_analysis
-from bwmr_core.dashboard.widgets.controls import grade_badge, show_warnings
-from bwmr_core.dashboard.widgets.markdown import plain, prose
+from bwmr_core.dashboard.widgets.controls import grade_badge, show_checks, show_warnings
+from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import setting_control, settings_section
-from bwmr_core.views.summaries.summary import own_reasons
+from bwmr_core.kinds import summary_of
 
 workspace, analysis = require_analysis("Diagnostics")
 st.title("Can I trust it?", anchor=False)
-st.write(f"**{plain(analysis.verdict.text)}**")
-reasons = " ".join(own_reasons(analysis, analysis.verdict))
-st.markdown(f"{grade_badge(analysis.verdict)} {prose(reasons)}")
+st.markdown(f"{grade_badge(analysis.verdict)} **{plain(analysis.verdict.text)}**")
+show_checks(summary_of(analysis).answers()[0].checks)
 st.caption("These checks can expose problems, but not prove a cause.")
 with st.container():
     of_files = set(analysis.instruments.findings) - set(analysis.judgements[0].findings)

@@ -2,12 +2,18 @@
 
 import streamlit as st
 
-from bwmr_core.dashboard.learn import choose_lesson, current_seed, repeat_study, show_lesson
+from bwmr_core.dashboard.learn import (
+    choose_lesson,
+    current_seed,
+    repeat_study,
+    show_lesson,
+    teaching_path,
+)
 from bwmr_core.learn import lessons
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("How Mendelian randomization works", anchor=False, width="content")
-    with st.popover("Start here: the idea, and its three assumptions"):
+    with st.popover("The three assumptions"):
         st.image(lessons.diagram_svg(), alt=lessons.DESCRIPTION, width=560)
         st.write(
             "If the exposure causes the outcome, SNPs that shift one shift the other in "
@@ -16,6 +22,8 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown(
             "\n".join(f"{n}. {text}" for n, text in enumerate(lessons.ASSUMPTIONS, start=1))
         )
+    with st.popover("Teach it in 15 minutes"):
+        teaching_path()
 
 lesson = choose_lesson()
 shown = show_lesson(lesson)

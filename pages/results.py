@@ -9,7 +9,7 @@ from bwmr_core.dashboard.widgets.analysis_gate import require_analysis, swap
 from bwmr_core.dashboard.widgets.frame import open_locus
 
 workspace, analysis = require_analysis("Results")
-results.answer(analysis)
+results.answer(workspace, analysis)
 exhibits = results.exhibits(workspace, analysis)
 results.first_view(workspace, analysis, exhibits["scatter"])
 with st.container():

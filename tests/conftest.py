@@ -30,6 +30,7 @@ def nothing_of_the_users(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BWMR_OPENGWAS_URL", "http://127.0.0.1:1/api")
         patch.setenv("BWMR_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("BWMR_HISTORY", "off")
         patch.delenv("OPENGWAS_JWT", raising=False)
         yield
 

@@ -47,6 +47,7 @@ LAYERS = {
         "preloading",
         "widgets",
         "data welcome results diagnostics screen_inputs screen_results learn multivariable region",
+        "report",
         "router server __init__",
     ],
 }

@@ -19,7 +19,8 @@ from bwmr_core.settings import Settings
 from bwmr_core.sumstats.inspection import inspect
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.views import sentences, tables, text_tables
-from bwmr_core.views.tables import workbook_bytes, zip_bytes
+from bwmr_core.views.tables import zip_bytes
+from bwmr_core.views.workbook import workbook_bytes
 from tests.support import (
     DATA,
     analyse_tables,

@@ -307,7 +307,10 @@ class Multivariable(InstrumentAnalysis):
         support: dict[Grade, Iterable[str]] = {"none": lost if is_lost else []}
         if step := self.direct_steps[at]:
             support |= {"firm": step.support(), "tentative": step.notable_snps()}
-        return judged(direct.direction, self._against_direct_effect(at), headlines, support)
+        against = self._against_direct_effect(at)
+        return judged(
+            direct.direction, against, headlines, support, step.evidence if step else None
+        )
 
     def _judgements(self) -> Iterator[Judgement]:
         return map(self._judge_direct_effect, range(len(self.names)))

@@ -2,6 +2,8 @@
 
 import argparse
 import gc
+import glob
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -29,6 +31,7 @@ from bwmr_core.views.summaries.summary import Summary, gravest_first
 
 _WITH_SEVERAL_EXPOSURES = ("multivariable", "mediation")
 _NUMBERS = ("sample_size", *(name for name, each in TRAIT_SETTINGS.items() if each.limits))
+_MARKS = {True: "Passed: ", False: "Failed: ", None: ""}
 _SWITCHES = ("swap_alleles", "keep_flagged")
 _ANSWERS = {"": True, "true": True, "yes": True, "false": False, "no": False}
 _READING = tuple(field.name for field in fields(Choices) if field.name != "columns")
@@ -68,6 +71,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    for name in ("exposures", "outcomes", "selection"):
+        if isinstance(paths := getattr(arguments, name, None), list):
+            setattr(arguments, name, [each for path in paths for each in _expanded(path)])
     result = _reopened(arguments) if arguments.kind == "pair" else None
     if arguments.out:
         # Only here, since this loads pandas and Plotly.
@@ -89,10 +95,20 @@ def execute(arguments: argparse.Namespace) -> None:
         print_lines([f"Wrote {', '.join(names)} to {arguments.out}."])
 
 
+def _expanded(path: str) -> list[str]:
+    """A shell on Windows leaves *.csv to the program."""
+    if not {"*", "?"} & set(path) or os.path.lexists(path):
+        return [path]
+    # Brackets are common in names, and are no pattern there.
+    if found := sorted(glob.glob(path.replace("[", "[[]"))):  # noqa: PTH207
+        return found
+    raise InputError(f"No file matches {path}. Check the pattern and its folder.")
+
+
 def _print_summary(summary: Summary[Any]) -> None:
-    for verdict, numbers, reasons in summary.answers():
+    for verdict, numbers, checks in summary.answers():
         print_lines([verdict.text, numbers, f"Verdict: {GRADE_LABELS[verdict.grade].lower()}."])
-        print_lines(reasons, "- ")
+        print_lines(f"- {_MARKS[passed]}{text}" for passed, text in checks)
     print_lines(summary.remarks())
     cautions = gravest_first(summary.result.cautions)
     print_lines((with_flags(f.text, f, summary.result.KIND) for f in cautions), "Warning: ")

@@ -26,6 +26,7 @@ _VARIABLES = {
     "base_path": _BASE_PATH,
     "max_upload_mb": "STREAMLIT_SERVER_MAX_UPLOAD_SIZE",
     "keep_minutes": locations.KEEP_MINUTES_VARIABLE,
+    "no_history": locations.HISTORY_VARIABLE,
     "opengwas": locations.OPENGWAS_VARIABLE,
     "keep_mb": locations.KEEP_MB_VARIABLE,
 }
@@ -36,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--data-dir", type=Path, metavar="DIR", help="offer this folder's files")
+    about = "keep no recent analyses on disk"
+    parser.add_argument("--no-history", action="store_const", const="off", help=about)
     parser.add_argument("--version", action="version", version=f"bwmr {__version__}")
     add = parser.add_argument_group("hosting for others").add_argument
     add("--address", help="listen here, such as 0.0.0.0; default: this machine only")

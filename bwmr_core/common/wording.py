@@ -5,6 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNDECODED = re.compile(r"[\ud800-\udfff]")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_EXPONENT = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e-0*(\d+)\b")
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -30,6 +33,11 @@ def p_value(log10_p: float) -> str:
     return f"{mantissa:.2f}e{exponent}"
 
 
+def typeset(text: str) -> str:
+    """With 3.1 × 10⁻¹⁴ for 3.1e-14."""
+    return _EXPONENT.sub(lambda m: f"{m[1]} × 10{f'-{m[2]}'.translate(_SUPERSCRIPTS)}", text)
+
+
 def interval(low: float, high: float) -> str:
     return f"{number(low)} to {number(high)}"
 
@@ -40,6 +48,13 @@ def count(amount: int, noun: str) -> str:
 
 def one_line(text: str) -> str:
     return _CONTROL.sub(" ", text)
+
+
+def printable(text: str) -> str:
+    """With any bytes that the system could not decode read as Western letters."""
+    return _UNDECODED.sub(
+        lambda found: bytes([ord(found[0]) & 255]).decode("cp1252", "replace"), text
+    )
 
 
 def shorten(text: str, length: int = 40) -> str:

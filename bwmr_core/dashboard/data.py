@@ -19,6 +19,7 @@ from bwmr_core.dashboard.widgets.settings import setting_control, settings_secti
 from bwmr_core.dashboard.widgets.study_picker import refusal
 from bwmr_core.instruments.assembling import MOST_LOCI_LOST
 from bwmr_core.instruments.ledger import losses
+from bwmr_core.kinds import summary_of
 from bwmr_core.opengwas.service import Clumping
 from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.file import Sumstats
@@ -177,7 +178,11 @@ def _flow(analysis: Analysis) -> None:
             st.dataframe(
                 dropped.drop(columns="reason"), hide_index=True, alt="Dropped SNPs, with reasons"
             )
-            download("Dropped SNPs (CSV)", "dropped.csv", lambda: csv_bytes(dropped))
+            download(
+                "Dropped SNPs (CSV)",
+                f"{summary_of(analysis).file_stem()}_dropped.csv",
+                lambda: csv_bytes(dropped),
+            )
     if figure := checks.frequency_plot(analysis):
         with plot:
             chart(figure, "frequencies", "The two files' allele frequencies against each other")

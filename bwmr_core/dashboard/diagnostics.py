@@ -9,6 +9,7 @@ from bwmr_core.dashboard.widgets.controls import download, progress_bar, text_ta
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.diagnostics.readings import Reading
 from bwmr_core.diagnostics.statistics import refusal
+from bwmr_core.kinds import summary_of
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views import tables, text_tables
 from bwmr_core.views.figures.gallery import gallery, refitted_methods
@@ -57,7 +58,11 @@ def outlier_table(analysis: Analysis) -> None:
     if len(calls):
         st.caption("The methods differ in how readily they say so. Look at SNPs that several name.")
         st.dataframe(calls, hide_index=True, alt="Outliers by method")
-        download("Outliers (CSV)", "outliers.csv", lambda: csv_bytes(calls))
+        download(
+            "Outliers (CSV)",
+            f"{summary_of(analysis).file_stem()}_outliers.csv",
+            lambda: csv_bytes(calls),
+        )
     elif len(calls.columns) > 1:
         st.write("No method calls any SNP an outlier.")
     else:

@@ -10,6 +10,7 @@ from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bwmr_core.common.locations import (
+    HISTORY_VARIABLE,
     KEEP_MB_VARIABLE,
     KEEP_MINUTES_VARIABLE,
     LOOPBACK_NAMES,
@@ -32,6 +33,10 @@ def is_hosted() -> bool:
 
 def offers_opengwas() -> bool:
     return os.environ.get(OPENGWAS_VARIABLE, "off" if is_hosted() else "on") == "on"
+
+
+def keeps_history() -> bool:
+    return not is_hosted() and os.environ.get(HISTORY_VARIABLE) != "off"
 
 
 def own_address() -> str:

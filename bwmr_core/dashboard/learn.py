@@ -19,8 +19,8 @@ from bwmr_core.dashboard.widgets.controls import (
 )
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.learn.demonstrations import Demonstration
-from bwmr_core.learn.lessons import LESSONS, SEED, Lesson
-from bwmr_core.methods.registry import MAIN_METHODS, METHODS, MULTI_SNP_METHODS
+from bwmr_core.learn.lessons import DESCRIPTION, LESSONS, SEED, TEACHING_PATH, Lesson, diagram_svg
+from bwmr_core.methods.registry import METHODS, MIXTURE, MULTI_SNP_METHODS
 from bwmr_core.simulation.repeat import (
     PAGE_BUDGET,
     Performance,
@@ -37,6 +37,7 @@ from bwmr_core.views.figures.simulation import estimate_spread
 _PLOT_HEIGHT = 450
 _THIS_LESSON = "This lesson's study, as set above"
 _MOST_ON_A_PAGE = 10_000
+_REPEATED = ("bwmr", MIXTURE, "ivw", "egger")
 
 
 def _set_address(**values: object) -> None:
@@ -45,6 +46,14 @@ def _set_address(**values: object) -> None:
 
 def current_seed(key: str) -> int:
     return int(SEED._replace(default=LESSONS[key].seed).read(st.query_params.get("seed")))
+
+
+def teaching_path() -> None:
+    for at, (minutes, key, advice) in enumerate(TEACHING_PATH):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            go = partial(st.query_params.from_dict, {"lesson": key})
+            st.button(LESSONS[key].title, key=f"path-{at}", on_click=go, width=200)
+            st.markdown(f"**{minutes} min.** {advice}", width="stretch")
 
 
 def choose_lesson() -> str:
@@ -82,6 +91,8 @@ def show_lesson(key: str) -> Demonstration:
         with st.container(horizontal=True, gap="medium"):
             values = {name: _slider(key, name, lesson) for name in lesson.sliders}
         shown = _demonstration(key, seed, **values)
+        if key == "idea":
+            st.image(diagram_svg(), alt=DESCRIPTION, width=400)
         st.markdown("\n".join(f"- {plain(line)}" for line in shown.observations))
         st.info(f"**Takeaway.** {plain(shown.takeaway)}")
         again = partial(_set_address, lesson=key, seed=seed % int(SEED.high) + 1)
@@ -109,8 +120,9 @@ def _take_away(lesson: Lesson, shown: Demonstration, again: Callable[[], None]) 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Draw another study", on_click=again, icon=":material/casino:")
         if st.button("Open these data in Results", help="Your own data stay loaded."):
+            origin = f"Simulated data from the lesson: {lesson.title}."
             session().show_simulated(
-                files, f"Simulated data from the lesson: {lesson.title}.", "learn"
+                files, f"{origin} The true effect is {shown.truth:,g}.", "learn"
             )
             navigation.go_to("results")
         for label, file in zip(("Exposure file", "Outcome file"), files, strict=True):
@@ -127,7 +139,7 @@ def repeat_study(lesson_study: Scenario | None, seed: int) -> None:
     chosen = lesson_study if name == _THIS_LESSON and lesson_study else _scenario_from_sliders(name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         methods = st.multiselect(
-            "Methods", MULTI_SNP_METHODS, MAIN_METHODS, format_func=lambda key: METHODS[key].label
+            "Methods", MULTI_SNP_METHODS, _REPEATED, format_func=lambda key: METHODS[key].label
         )
         asked = st.number_input("Repeats", 10, _MOST_ON_A_PAGE, 500, 100, width=150)
         start = st.button("Run", type="primary", disabled=not methods)

@@ -46,7 +46,7 @@ def _files(work: SeveralWork) -> None:
     exposures, outcome, table = side_by_side("several", 3)
     about = "Full results, since each study must cover the others' SNPs."
     with exposures:
-        label = "**Exposures**: 2 to 10 GWAS"
+        label = "Exposures: 2 to 10 GWAS"
         uploads.upload_box(
             "several exposures", label, work.add, accept_multiple_files=True, help=about
         )
@@ -55,7 +55,7 @@ def _files(work: SeveralWork) -> None:
         )
         pick_button("several exposures", "an exposure", lambda study: work.add([study]))
     with outcome:
-        uploads.file_box("their outcome", "**Outcome** GWAS", partial(work.put, "outcome"), about)
+        uploads.file_box("their outcome", "Outcome GWAS", partial(work.put, "outcome"), about)
         pick_button("their outcome", "the outcome", partial(work.put, "outcome"))
     with table:
         uploads.file_box(

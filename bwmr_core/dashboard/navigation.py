@@ -12,11 +12,6 @@ if TYPE_CHECKING:
 
 PAGES = ("data", "results", "diagnostics", "report", "multivariable", "region", "screen", "learn")
 _MORE = {"multivariable": "Several exposures", "region": "One gene", "screen": "Screen"}
-# Streamlit makes a step in the history of every change to an address's query.
-ONE_STEP_PER_PAGE = """<script>history.pushState = function (state, title, url) {
-    const isSamePage = new URL(url, location).pathname == location.pathname;
-    History.prototype[isSamePage ? "replaceState" : "pushState"].call(this, state, title, url);
-}</script>"""
 
 
 def path(name: str) -> Path:

@@ -22,6 +22,12 @@ def everything() -> None:
         _load_the_rest()
 
 
+def printing() -> None:
+    """Only the pages that offer figures for a paper need Matplotlib."""
+    with _LOCK:
+        import bwmr_core.views.paper.printing  # noqa: F401
+
+
 @cache
 def _load_the_rest() -> None:
     import scipy.special  # noqa: F401

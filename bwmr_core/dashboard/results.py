@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from bwmr_core.analyses.pair import Analysis
+from bwmr_core.common.wording import shorten
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets import snp_selection
@@ -12,17 +13,21 @@ from bwmr_core.dashboard.widgets.controls import (
     bound,
     download,
     grade_badge,
+    guarded,
     progress_bar,
+    show_checks,
     side_by_side,
     text_table,
 )
 from bwmr_core.dashboard.widgets.file_card import show_findings
 from bwmr_core.dashboard.widgets.markdown import plain, prose
-from bwmr_core.dashboard.widgets.settings import further_controls, trait_control
+from bwmr_core.dashboard.widgets.settings import trait_controls
+from bwmr_core.instruments.measures import scale_if_a_disease
+from bwmr_core.kinds import summary_of
 from bwmr_core.methods.registry import METHODS, ON_REQUEST
+from bwmr_core.settings import SIDES
 from bwmr_core.views import sentences, tables, text_tables
 from bwmr_core.views.figures.gallery import Exhibit, gallery
-from bwmr_core.views.summaries.summary import own_reasons
 from bwmr_core.views.tables import csv_bytes
 from bwmr_core.views.text_tables import forest_table
 
@@ -35,12 +40,15 @@ _TERMS = (
 )
 
 
-def answer(analysis: Analysis) -> None:
+def answer(workspace: Workspace, analysis: Analysis) -> None:
     with st.container(key="answer"):
         st.title(plain(analysis.verdict.text), anchor=False)
-        st.markdown(
-            f"{grade_badge(analysis.verdict)} {prose(sentences.headline_numbers(analysis))}"
-        )
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            numbers = prose(sentences.headline_numbers(analysis))
+            st.markdown(f"{grade_badge(analysis.verdict)} {numbers}", width="stretch")
+            with st.popover("Name the traits", icon=":material/edit:", type="tertiary"):
+                for shown, trait in zip(SIDES, analysis.instruments.traits, strict=True):
+                    trait_controls(workspace, workspace.given_as(shown), trait.name)
 
 
 def shown_methods(analysis: Analysis) -> tuple[str, ...]:
@@ -68,23 +76,29 @@ def first_view(workspace: Workspace, analysis: Analysis, scatter: Exhibit) -> No
         urgent = st.container()
         if analysis.lead:
             st.html(forest_table(analysis, analysis.main_methods))
-        reasons = [*own_reasons(analysis, analysis.verdict), sentences.outliers_text(analysis)]
-        st.markdown(prose(" ".join(reasons)))
+            if analysis.evidence.mixture:
+                st.caption(sentences.ABOUT_THE_MIXTURE)
+        show_checks(summary_of(analysis).answers()[0].checks)
         _kind_of_outcome(workspace, analysis)
         show_findings(workspace, analysis.cautions, "results", urgent)
         said = "; ".join(workspace.unusual_settings())
         proviso = sentences.proviso(analysis)
-        st.caption(plain(f"Your settings: {said}. {proviso}" if said else proviso))
+        notes = [said and f"Your settings: {said}.", sentences.outliers_text(analysis), proviso]
+        st.caption(plain(" ".join(filter(None, notes))))
 
 
 def _kind_of_outcome(workspace: Workspace, analysis: Analysis) -> None:
-    """Asked while the file leaves it open, and then kept in view so that it can be undone."""
-    side = workspace.given_as("outcome")
-    is_told = getattr(workspace.settings, f"{side}_scale") != "auto"
-    if is_told or (analysis.outcome.scale == "linear" and not analysis.provenance.simulated):
-        label = "What kind of trait is the outcome? A disease gets odds ratios."
-        trait_control(workspace, side, "scale", label=label)
-        further_controls(workspace, side)
+    side, outcome = workspace.given_as("outcome"), analysis.measures[-1]
+    is_open = workspace.description(side).scale == "auto" and not analysis.provenance.simulated
+    if not (is_open and (scale := scale_if_a_disease(outcome))):
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="disease"):
+        st.markdown(
+            plain(f"Is {shorten(outcome.trait.name)} a disease, or another yes/no trait?"),
+            width="content",
+        )
+        for label, answer in (("Yes: show odds ratios", scale), ("No", "linear")):
+            st.button(label, on_click=guarded(partial(workspace.describe, side, "scale", answer)))
 
 
 def other_plots(workspace: Workspace, analysis: Analysis, drawn: dict[str, Exhibit]) -> None:
@@ -107,7 +121,7 @@ def methods(workspace: Workspace, analysis: Analysis) -> None:
         help_place = st.popover("What do these mean?", type="tertiary")
         download(
             "Estimates (CSV)",
-            "estimates.csv",
+            f"{summary_of(analysis).file_stem()}_estimates.csv",
             lambda: csv_bytes(tables.estimates(analysis)),
             type="tertiary",
         )

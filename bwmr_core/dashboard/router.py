@@ -6,14 +6,17 @@ import streamlit as st
 
 from bwmr_core.common.errors import InputError
 from bwmr_core.dashboard import navigation, preloading
-from bwmr_core.dashboard.widgets.markdown import plain
+from bwmr_core.dashboard.widgets.markdown import as_script, plain
 
 _HERE = Path(__file__).parent
 st.set_page_config(page_title="BWMR", page_icon=_HERE / "mark.svg", layout="wide")
 st.logo(_HERE / "logo.svg", size="large")
 page = st.navigation(navigation.pages(), position="top")
 st.html(_HERE / "style.css")
-st.container(key="unseen-script").html(navigation.ONE_STEP_PER_PAGE, unsafe_allow_javascript=True)
+unseen = st.container(key="unseen-script")
+unseen.html(
+    as_script((_HERE / "page.js").read_text(encoding="utf-8")), unsafe_allow_javascript=True
+)
 preloading.first_page()
 
 # Only now, once their libraries are loaded.
@@ -32,6 +35,8 @@ if wanted := session().next_page:
         navigation.go_to(wanted)
 if session().bytes_held():
     arrival.show_token()
+    with unseen:
+        arrival.stay_present()
 if page.title != "Data" or session().workspace.slots:
     preloading.everything()
 try:

@@ -54,7 +54,7 @@ def inputs(screening: Screening) -> None:
     )
     for column, group in zip(st.columns(2, gap="medium"), ("exposures", "outcomes"), strict=True):
         with column:
-            _file_list(screening, group, f"**{group.capitalize()}**", long_table)
+            _file_list(screening, group, group.capitalize(), long_table)
     file_cards(screening)
     with st.expander("Methods and settings"):
         st.multiselect(

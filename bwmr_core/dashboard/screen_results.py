@@ -101,14 +101,15 @@ def overview(run: ScreenRun) -> None:
 
 
 def heatmap(run: ScreenRun, rows: pd.DataFrame) -> None:
-    chart(
-        figures.heatmap(run.screen, rows),
-        "heatmap",
-        "Heatmap of the evidence for each pair",
-        version=run.number,
-        on_pick=lambda positions: open_pair(run, positions[0]),
-        lasso=False,
-    )
+    with st.container(key="scrolls"), st.container(key="scrolled"):
+        chart(
+            figures.heatmap(run.screen, rows),
+            "heatmap",
+            "Heatmap of the evidence for each pair",
+            version=run.number,
+            on_pick=lambda positions: open_pair(run, positions[0]),
+            lasso=False,
+        )
     st.caption(f"{MARKS} Click a cell to open its pair and see why.")
 
 
@@ -156,7 +157,7 @@ def table(run: ScreenRun, rows: pd.DataFrame) -> None:
 
 def files(run: ScreenRun, rows: pd.DataFrame) -> None:
     take_away.files(ScreenSummary(run.screen))
-    take_away.methods_and_command(ScreenSummary(run.screen))
+    navigation.link("report", "Figures for a paper, and paragraphs to copy, are on Report")
 
 
 def not_analysed(run: ScreenRun, rows: pd.DataFrame) -> None:
@@ -187,7 +188,7 @@ def comparison(run: ScreenRun, rows: pd.DataFrame) -> None:
         axis = ("Horizontal", "Vertical")[position]
         label = column.selectbox(f"{axis} axis", runs, index=max(0, len(runs) - 2 + position))
         estimates = runs[label].screen.table
-        estimates = estimates[estimates["method"].isin(rows["method"].head(1))]
+        estimates = estimates[estimates["method"].isin(rows["method"].mode().head(1))]
         names = [_ALL, *estimates["exposure"].unique()]
         start = 0 if len(runs) > 1 else min(position + 1, len(names) - 1)
         name = column.selectbox(f"{axis} exposure", names, index=start)
@@ -234,6 +235,7 @@ def results(screening: Screening) -> None:
             )
         overview(run)
     screen = run.screen
+    session().looked_at(screen)
     methods = list(dict.fromkeys([*screen.methods, *screen.table["method"]]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method = st.selectbox(
@@ -243,7 +245,7 @@ def results(screening: Screening) -> None:
             width=290,
             **kept("method", methods, screen.leading_method),
         )
-        rows = screen.table[screen.table["method"] == method]
+        rows = screen.rows_by(method)
         _pair_picker(run, rows)
     tabs = st.tabs(list(VIEWS), **kept("view", list(VIEWS), next(iter(VIEWS))))
     for tab, view in zip(tabs, VIEWS.values(), strict=True):
@@ -254,8 +256,7 @@ def results(screening: Screening) -> None:
 
 def _pair_picker(run: ScreenRun, rows: pd.DataFrame) -> None:
     """The way to open a pair without a mouse."""
-    others = run.screen.table[~run.screen.table["pair"].isin(rows["pair"])]
-    ordered = pd.concat([rows, others.drop_duplicates("pair")]).sort_values("log10_p")
+    ordered = rows.sort_values("log10_p")
     labels = dict(
         zip(ordered["exposure"] + " → " + ordered["outcome"], ordered["pair"], strict=True)
     )

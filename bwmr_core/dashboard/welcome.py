@@ -6,11 +6,12 @@ import streamlit as st
 
 from bwmr_core.common.wording import series
 from bwmr_core.dashboard import hosting
-from bwmr_core.dashboard.session import arrival
+from bwmr_core.dashboard.session import arrival, recent
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets.analysis_gate import example_button
 from bwmr_core.dashboard.widgets.controls import download
+from bwmr_core.dashboard.widgets.history import recent_analyses
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.study_picker import classics
 from bwmr_core.simulation.examples import example_files
@@ -58,25 +59,34 @@ def what_is_needed() -> None:
         names = series(list(dict.fromkeys(slot.source.name for slot in work.own.slots.values())))
         st.button(f"Continue with {plain(names)}", on_click=partial(arrival.take_up, token))
     classics()
+    recent_analyses()
     needed, sources = st.columns(2, gap="medium")
     needed.markdown(_NEEDED)
     sources.markdown(_SOURCES)
 
 
 def keeping() -> None:
+    if not session().workspace.is_empty:
+        recent_analyses(is_folded=True)
     where = "this server" if hosting.is_hosted() else "this computer"
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            f"Your files stay on {where}. They survive a reload, and are kept for "
-            f"{hosting.time_kept()} after you leave, for this browser only.",
-            width="content",
+    text = (
+        f"Your files stay on {where}. While BWMR runs, they survive a reload, and are kept for "
+        f"{hosting.time_kept()} after you leave, for this browser only."
+    )
+    if hosting.keeps_history():
+        text += (
+            f" Your last {recent.MOST_KEPT} analyses are there after a restart too. They are kept, "
+            f"without the GWAS files, in {recent.folder()}."
         )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(plain(text), width="stretch")
         if session().bytes_held() or arrival.left_behind():
             st.button(
                 "Forget my files",
                 on_click=arrival.forget,
                 icon=":material/delete:",
-                help="Removes the files, settings and results of all your tabs at once.",
+                help="Empties all of your tabs at once. Recent analyses have a Remove of their "
+                "own.",
             )
 
 

@@ -12,9 +12,9 @@ from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.ivw import IVW
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.mixture.fit import MixtureFit
-from bwmr_core.methods.registry import MIXTURE
+from bwmr_core.methods.registry import METHODS, MIXTURE
 
-OUR_MIXTURE = "Mixture BWMR (this project's own method, not peer reviewed)"
+MIXTURE_LABEL = METHODS[MIXTURE].label
 # A share of the lead's estimate, or of IVW's weight.
 HALF = 0.5
 # Benjamin et al. (2018): results between this and 0.05 often fail to replicate.
@@ -66,19 +66,19 @@ def _mixture_disagrees(evidence: Evidence) -> Iterator[Finding]:
             "doubt",
         )
         return
-    ours = f"{OUR_MIXTURE} {evidence.gives(mixture)}"
+    mixed = f"{MIXTURE_LABEL} {evidence.gives(mixture)}"
     if lead.direction * mixture.direction < 0:
         yield Finding(
             "opposite_effects",
             f"{label} {evidence.gives(lead)}. Once SNPs that act by another route (pleiotropy) are "
-            f"allowed for, {ours}.",
+            f"allowed for, {mixed}.",
             "unclear",
             brief="the methods find opposite effects",
         )
     elif not mixture.direction and mixture.n_outliers and mixture.beta / lead.beta < HALF:
         yield Finding(
             "outliers_explain_it",
-            f"Without {_outliers(evidence, mixture)}, no clear effect remains: {ours}. Such SNPs "
+            f"Without {_outliers(evidence, mixture)}, no clear effect remains: {mixed}. Such SNPs "
             "probably reach the outcome by another route (pleiotropy).",
             "doubt",
         )
@@ -86,14 +86,14 @@ def _mixture_disagrees(evidence: Evidence) -> Iterator[Finding]:
         yield Finding(
             "only_the_lead",
             f"{_why_undecided(evidence)} to rule out that some act by another route (pleiotropy). "
-            f"Allowing for that, {ours}, which includes no effect.",
+            f"Allowing for that, {mixed}, which includes no effect.",
             "doubt",
         )
     elif not lead.direction:
-        text = f"The evidence is borderline. {label} finds no clear effect, while {ours}."
+        text = f"The evidence is borderline. {label} finds no clear effect, while {mixed}."
         if mixture.n_outliers:
             without = f"without {_outliers(evidence, mixture)}"
-            text = f"Outliers may hide an effect. {label} finds none, but {without}, {ours}."
+            text = f"Outliers may hide an effect. {label} finds none, but {without}, {mixed}."
         yield Finding("only_the_mixture", text, "doubt")
 
 

@@ -5,16 +5,35 @@ from typing import NamedTuple
 
 from bwmr_core.common.findings import Finding, Grade, Verdict, graded
 from bwmr_core.common.wording import count, number, ratio
-from bwmr_core.diagnostics.doubts import HALF, OUR_MIXTURE, doubts_about
+from bwmr_core.diagnostics.doubts import HALF, MIXTURE_LABEL, doubts_about
 from bwmr_core.diagnostics.evidence import Evidence
-from bwmr_core.diagnostics.statistics import detectable_effect
+from bwmr_core.diagnostics.statistics import detectable_effect, f_statistics
 from bwmr_core.instruments.prepared import Trait
+
+_ALLOWED = "when SNPs that act by another route (pleiotropy) are allowed for"
+_OF_PLEIOTROPY = (
+    "outliers_explain_it",
+    "only_the_lead",
+    "only_the_mixture",
+    "common_push",
+    "strongest_snps_disagree",
+    "not_robust",
+)
+
+
+class Check(NamedTuple):
+    """`passed` is None for a remark."""
+
+    passed: bool | None
+    text: str
 
 
 class Judgement(NamedTuple):
     verdict: Verdict
     # Those that keep it from being firm.
     findings: Sequence[Finding]
+    # Its reasons in short, with the checks that it passed.
+    checks: Sequence[Check] = ()
 
 
 def judged(
@@ -22,6 +41,7 @@ def judged(
     findings: Iterable[Finding],
     headlines: Mapping[Grade, str],
     support: Mapping[Grade, Iterable[str]],
+    evidence: Evidence | None = None,
 ) -> Judgement:
     """Every kind of analysis gets its verdicts here. `support` adds reasons that are no findings.
 
@@ -31,9 +51,38 @@ def judged(
     text = headlines[grade]
     if grade == "unclear":
         text, direction = f"{text}: {blamed[0].brief}.", 0
-    texts, added = [finding.text for finding in blamed], support.get(grade, ())
+    texts, added = [finding.text for finding in blamed], list(support.get(grade, ()))
     reasons = (*texts, *added) if direction else (*added, *texts)
-    return Judgement(Verdict(grade, direction, text, reasons), blamed)
+    checks = [Check(False, text) for text in texts]
+    if evidence and direction and evidence.direction == direction:
+        checks += _passed(evidence, {finding.code for finding in blamed})
+        restated = set(why_firm(evidence)) if grade == "firm" else set()
+        added = [text for text in added if text not in restated]
+    checks += (Check(None, text) for text in added)
+    return Judgement(Verdict(grade, direction, text, reasons), blamed, checks)
+
+
+def _passed(evidence: Evidence, failed: set[str]) -> Iterator[Check]:
+    """Only checks that could be made."""
+    lead, mixture = evidence.lead, evidence.mixture
+    if lead and lead.direction and "could_be_chance" not in failed:
+        yield Check(True, "It is unlikely to be chance.")
+    if lead and mixture and failed.isdisjoint(_OF_PLEIOTROPY):
+        if text := _of_another_size(evidence):
+            yield Check(None, text)
+        else:
+            yield Check(True, "It holds when some SNPs act by another route (pleiotropy).")
+    if failed.isdisjoint(("weak_instruments", "mostly_lucky", "weak_conditional_f")):
+        yield Check(
+            True,
+            "The SNPs are strong (mean F = "
+            f"{number(float(f_statistics(evidence.effects).mean()))}).",
+        )
+    if mixture and failed.isdisjoint(("one_snp", "rests_on_few_snps")):
+        is_even = evidence.heaviest[1] <= HALF
+        yield Check(True, "No single SNP carries it." if is_even else _without_heaviest(evidence))
+    if evidence.background and evidence.adjusted and "shared_participants" not in failed:
+        yield Check(True, "It holds when luck and shared participants are allowed for.")
 
 
 def verb(direction: int) -> str:
@@ -70,24 +119,36 @@ def judge_pair(evidence: Evidence, cautions: Iterable[Finding]) -> Judgement:
         [*doubts, *cautions],
         headlines,
         {"firm": why_firm(evidence), "none": _what_could_be_missed(evidence)},
+        evidence,
     )
 
 
+def _by_the_mixture(evidence: Evidence) -> str:
+    outliers = evidence.mixture.n_outliers if evidence.mixture else 0
+    aside = f" sets {count(outliers, 'SNP')} aside, and" if outliers else ""
+    return f"{MIXTURE_LABEL}{aside} {evidence.gives(evidence.mixture)}"
+
+
+def _of_another_size(evidence: Evidence) -> str:
+    lead, mixture = evidence.lead, evidence.mixture
+    if not (lead and mixture) or HALF <= mixture.beta / lead.beta <= 1 / HALF:
+        return ""
+    return (
+        f"Its direction holds {_ALLOWED}, but its size does not: {_by_the_mixture(evidence)}, "
+        f"which is {number(mixture.beta / lead.beta, 2)} times the slope from "
+        f"{evidence.lead_label}."
+    )
+
+
+def _without_heaviest(evidence: Evidence) -> str:
+    return f"{evidence.heaviest_text}, but the other SNPs show the effect without it."
+
+
 def why_firm(evidence: Evidence) -> Iterator[str]:
-    mixture = evidence.mixture
-    assert mixture is not None
-    aside = f" sets {count(mixture.n_outliers, 'SNP')} aside, and" if mixture.n_outliers else ""
-    lead, ours = evidence.lead, f"{OUR_MIXTURE}{aside} {evidence.gives(mixture)}"
-    allowed = "when SNPs that act by another route (pleiotropy) are allowed for"
-    if lead and not HALF <= mixture.beta / lead.beta <= 1 / HALF:
-        yield (
-            f"Its direction holds {allowed}, but its size does not: {ours}, which is "
-            f"{number(mixture.beta / lead.beta, 2)} times the slope from {evidence.lead_label}."
-        )
-    else:
-        yield f"It holds {allowed}, even if they push one way: {ours}."
+    holds = f"It holds {_ALLOWED}, even if they push one way: {_by_the_mixture(evidence)}."
+    yield _of_another_size(evidence) or holds
     if evidence.heaviest[1] > HALF:
-        yield f"{evidence.heaviest_text}, but the other SNPs show the effect without it."
+        yield _without_heaviest(evidence)
     else:
         yield "The SNPs are strong on average, and none holds most of the evidence."
     if evidence.background and evidence.adjusted:
@@ -106,4 +167,4 @@ def _what_could_be_missed(evidence: Evidence) -> Iterator[str]:
         f"with 80% power is {size}."
     )
     if evidence.mixture:
-        yield f"Neither {evidence.lead_label} nor {OUR_MIXTURE} finds an effect."
+        yield f"Neither {evidence.lead_label} nor {MIXTURE_LABEL} finds an effect."

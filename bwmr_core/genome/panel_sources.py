@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from bwmr_core.common.errors import ChoiceNeeded, InputError, Question
-from bwmr_core.common.wording import examples, series
+from bwmr_core.common.wording import examples
 from bwmr_core.genome.plink_files import ENDINGS
 from bwmr_core.sumstats.ids import chromosome, locus_of
 from bwmr_core.sumstats.text import compression, containers
@@ -78,20 +78,38 @@ def _is(kind: Callable[[Path], bool], path: Path) -> bool:
         return False
 
 
+def added_up(
+    in_use: Sequence[Source], waiting: Sequence[Source], new: Sequence[Source]
+) -> list[Source]:
+    """New files join those that wait for them, and a panel in use if they are more chromosomes."""
+    if not all(file.name.endswith(ENDINGS) for file in new):
+        return list(new)
+    files = {file.name: file for file in (*waiting, *new)}
+    earlier = {file.name: file for file in in_use if file.name.endswith(ENDINGS)}
+    is_more = earlier.keys().isdisjoint(files) and not lacking_parts(list(files.values()))
+    is_more &= len(panels_among([*earlier, *files])) == 1 <= len(panels_among(files))
+    return list((earlier | files if is_more else files).values())
+
+
+def lacking_parts(files: Sequence[Source]) -> list[str]:
+    names = {file.name for file in files}
+    if len(files) == len(ENDINGS) and {name[-4:] for name in names} == set(ENDINGS):
+        # A browser may have renamed one of them.
+        return []
+    stems = sorted({name[:-4] for name in names if name.endswith(ENDINGS)})
+    return [stem + ending for stem in stems for ending in _lacking(stem, names)]
+
+
 def from_uploads(files: Sequence[Source], part: str | None = None) -> Filesets:
     if len(files) == 1 and not files[0].name.endswith(ENDINGS):
         return from_archive(files[0], part)
     by_name = {file.name: file for file in files}
-    stems = dict.fromkeys(name[:-4] for name in by_name if name.endswith(ENDINGS))
-    if len(files) == len(ENDINGS) and {name[-4:] for name in by_name} == set(ENDINGS):
-        # A browser may have renamed one of them.
-        by_name, stems = {next(iter(stems)) + name[-4:]: f for name, f in by_name.items()}, {}
-    for stem in stems:
-        if lacking := _lacking(stem, set(by_name)):
-            raise InputError(
-                f"An LD panel is three files: .bed, .bim and .fam. {stem} lacks its "
-                f"{series(lacking)}. Choose all of them at once."
-            )
+    if lacking := lacking_parts(files):
+        raise InputError(
+            f"An LD panel is three files: .bed, .bim and .fam. Add {examples(lacking)}."
+        )
+    if {name[-4:] for name in by_name} == set(ENDINGS) and len(files) == len(ENDINGS):
+        by_name = {files[0].name[:-4] + name[-4:]: file for name, file in by_name.items()}
     name, bases = _chosen("The upload", panels_among(by_name), part)
     if unused := [n for n in by_name if not n.endswith(ENDINGS)]:
         raise InputError(

@@ -21,6 +21,7 @@ from bwmr_core.sumstats.meaning.dialects import LINEAR_MODELS
 # SE·√(2f(1 − f)·n·u(1 − u)) is about 1 for log odds. A linear model gives at most 0.25, and a
 # standardised trait 0.5. Without u, log odds give at least 2 and a linear model at most 0.5.
 _LOG_ODDS_NOISE = (0.6, 3.0)
+_LEAST_NOISE = 1.5
 _TYPICAL_FREQUENCY = 0.3
 
 
@@ -132,6 +133,16 @@ def _log_odds_noise(measure: Measure) -> float:
 def _fits_log_odds(measure: Measure) -> bool:
     low, high = _LOG_ODDS_NOISE
     return measure.has_counts and low < _log_odds_noise(measure) < high
+
+
+def scale_if_a_disease(measure: Measure) -> str | None:
+    """For a trait that is read as a measurement. None if its SEs show it to be one."""
+    if measure.trait.scale != "linear":
+        return None
+    if measure.has_counts:
+        return "risk"
+    is_linear = measure.trait.dialect in LINEAR_MODELS or _noise(measure, measure.n) < _LEAST_NOISE
+    return None if is_linear or measure.trait.units else "log_odds"
 
 
 def _unused(measure: Measure, said: Description) -> Iterator[Finding]:

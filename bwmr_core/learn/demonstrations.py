@@ -40,6 +40,7 @@ class Demonstration(NamedTuple):
     takeaway: str
     study: Study
     scenario: Scenario | None
+    truth: float
 
 
 def _draw(chosen: Scenario, seed: int) -> Study:
@@ -73,7 +74,9 @@ def _scatter(
     weights = next((fit.weights for fit in fits.values() if isinstance(fit, BwmrFit)), None)
     said = [_said(METHODS[key].label, fit) for key, fit in fits.items()]
     observations = [f"True effect: {truth:,g}", *said, *notes]
-    return Demonstration(_plot(study, truth, lines, weights), observations, takeaway, study, chosen)
+    return Demonstration(
+        _plot(study, truth, lines, weights), observations, takeaway, study, chosen, truth
+    )
 
 
 def _caught(study: Study, weights: Floats) -> str:
@@ -82,6 +85,13 @@ def _caught(study: Study, weights: Floats) -> str:
         f"True outliers caught: {(called & study.outliers).sum()} of {study.outliers.sum()}. "
         f"Valid SNPs wrongly called outliers: {(called & ~study.outliers).sum()}."
     )
+
+
+def the_idea(seed: int, beta: float, n_snps: int) -> Demonstration:
+    chosen = scenario("gwas", beta=beta, n_snps=n_snps)
+    study = _draw(chosen, seed)
+    fits = _fits(study, ["bwmr"])
+    return _scatter(study, beta, fits, chosen, takeaways.the_idea(beta, fits["bwmr"]))
 
 
 def weak_instruments(seed: int, sigma: float, beta: float, n_snps: int) -> Demonstration:
@@ -136,7 +146,7 @@ def iterations(seed: int, iteration: int, share: float) -> Demonstration:
     if len(states) < iteration:
         observations.append(f"It has converged after {len(states)} iterations.")
     figure = _plot(study, chosen.beta, [line], state.weight)
-    return Demonstration(figure, observations, takeaways.ITERATIONS, study, chosen)
+    return Demonstration(figure, observations, takeaways.ITERATIONS, study, chosen, chosen.beta)
 
 
 def winners_curse(seed: int, sample_size: int, beta: float) -> Demonstration:
@@ -161,7 +171,9 @@ def winners_curse(seed: int, sample_size: int, beta: float) -> Demonstration:
     kept = np.abs(fresh.x).mean() / np.abs(study.effects.x).mean()
     observations.append(f"Measured again, the SNPs' effects are {kept:.0%} of their first size.")
     takeaway = takeaways.winners_curse(beta, *fits)
-    return Demonstration(_plot(study, beta, lines, None), observations, takeaway, study, chosen)
+    return Demonstration(
+        _plot(study, beta, lines, None), observations, takeaway, study, chosen, beta
+    )
 
 
 def shared_participants(seed: int, correlation: float, beta: float) -> Demonstration:
@@ -183,7 +195,7 @@ def shared_participants(seed: int, correlation: float, beta: float) -> Demonstra
         f"The rest of the genome shows a correlation of {background.correlation:.2f}.",
     ]
     takeaway = takeaways.shared_participants(beta, correlation, fits["bwmr"], adjusted)
-    return Demonstration(_plot(study, beta, lines, None), observations, takeaway, study, None)
+    return Demonstration(_plot(study, beta, lines, None), observations, takeaway, study, None, beta)
 
 
 def variance_correction(seed: int, beta: float, sigma: float) -> Demonstration:
@@ -200,7 +212,7 @@ def variance_correction(seed: int, beta: float, sigma: float) -> Demonstration:
         observations.append(f"{label}: {held[-1]:.0%} do.")
     figure = interval_ladder(fits[:_STUDIES_DRAWN], beta)
     takeaway = takeaways.variance_correction(*held)
-    return Demonstration(figure, observations, takeaway, studies[0], chosen)
+    return Demonstration(figure, observations, takeaway, studies[0], chosen, beta)
 
 
 def units(seed: int, power: float, share: float) -> Demonstration:
@@ -221,7 +233,7 @@ def units(seed: int, power: float, share: float) -> Demonstration:
 def failure(seed: int, share: float, corrupt: float) -> Demonstration:
     chosen = _with_outliers(share, corrupt, 0.0)
     study = _draw(chosen, seed)
-    fits = _fits(study, [*MAIN_METHODS, "weighted_median"])
+    fits = _fits(study, MAIN_METHODS)
     return _scatter(study, 0.0, fits, chosen, takeaways.failure(float(study.outliers.mean()), fits))
 
 
@@ -238,7 +250,9 @@ def study_size(
         _said("BWMR, in one such study", BWMR.run(study.effects, FitOptions())),
     ]
     figure = power_curve(design, beta, unit)
-    return Demonstration(figure, observations, takeaways.study_size(design, beta), study, None)
+    return Demonstration(
+        figure, observations, takeaways.study_size(design, beta), study, None, beta
+    )
 
 
 def _study_of_design(design: Design, beta: float, seed: int) -> Study:

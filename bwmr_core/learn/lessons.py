@@ -8,7 +8,7 @@ from bwmr_core.learn import demonstrations
 from bwmr_core.learn.demonstrations import Demonstration
 
 ASSUMPTIONS = (
-    "**The SNPs affect the exposure.** Weak SNPs are the first lesson.",
+    "**The SNPs affect the exposure.** Weak SNPs flatten the slope.",
     "**Nothing else links the SNPs to the outcome.** Genes are dealt at random at conception, so "
     "lifestyle cannot confound them. Ancestry can.",
     "**The SNPs reach the outcome only through the exposure.** Another route is called pleiotropy.",
@@ -62,7 +62,25 @@ SEED = Slider("Seed", 1, 1_000_000, 1, 1)
 _EFFECT = Slider("True causal effect", 0.0, 1.0, 0.05, 0.5)
 _SHARE = Slider("Share of SNPs that are outliers", 0.0, 0.4, 0.02, 0.2)
 
+# Each step's minutes, its lesson and what to do there.
+TEACHING_PATH = (
+    (3, "idea", "Show the diagram. Move the true effect to 0 and back: the slope follows."),
+    (3, "large", "Add outliers, and ask which line to believe. BWMR turns them orange."),
+    (2, "em", "Step through the iterations, to show that nobody told it which they were."),
+    (3, "overlap", "The true effect is 0. Ask why there is a slope, then lower the correlation."),
+    (2, "failure", "End on the limit: when most SNPs share a route, only biology can tell."),
+    (2, "large", "Click 'Open these data in Results', and read the verdict together."),
+)
 LESSONS = {
+    "idea": Lesson(
+        "The idea",
+        "How can genes show that one trait causes another?",
+        {
+            "beta": Slider("True causal effect", -1.0, 1.0, 0.05, 0.5),
+            "n_snps": Slider("Number of SNPs", 10, 100, 5, 40),
+        },
+        demonstrations.the_idea,
+    ),
     "weak": Lesson(
         "Weak SNPs",
         "What happens when the SNPs barely affect the exposure?",

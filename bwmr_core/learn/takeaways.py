@@ -7,7 +7,7 @@ from bwmr_core.common.wording import number, series
 from bwmr_core.diagnostics.statistics import USUAL_POWER, Design
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT, Estimate, Outcome, WeightedFit
-from bwmr_core.methods.registry import METHODS, MIXTURE
+from bwmr_core.methods.registry import METHODS
 
 ITERATIONS = (
     "BWMR starts by trusting every SNP equally. It then alternates: draw the line from the "
@@ -19,8 +19,17 @@ def holds(fit: Outcome, truth: float) -> bool:
     return isinstance(fit, Estimate) and fit.ci_low <= truth <= fit.ci_high
 
 
-def _name(key: str) -> str:
-    return "Mixture BWMR" if key == MIXTURE else METHODS[key].label
+def the_idea(truth: float, bwmr: Outcome) -> str:
+    start = (
+        "Each point is a SNP, dealt at random at conception like a dose in a trial. If the "
+        "exposure is a cause, SNPs that shift it more also shift the outcome more, and the slope "
+        "is the effect."
+    )
+    if not holds(bwmr, truth):
+        return f"{start} This study's interval misses the truth, as one in twenty does by chance."
+    if isinstance(bwmr, Estimate) and bwmr.direction:
+        return f"{start} Here MR finds it. Set the true effect to 0, and the line goes flat."
+    return f"{start} Here the line is about flat, so MR finds no effect."
 
 
 def weak_instruments(truth: float, bwmr: Outcome, ivw: Outcome, expected_loss: float) -> str:
@@ -122,8 +131,8 @@ def units(truth: float, outliers: Flags, published: Outcome, mixture: Outcome) -
         caught = int((outliers & (published.weights < OUTLIER_WEIGHT)).sum())
         state = f"In these units it catches {caught} of the {outliers.sum()} outliers."
     return (
-        f"It should not, but published BWMR's weights do. {state} Mixture BWMR, which is our own "
-        "and not peer reviewed, gives the same weights in any units"
+        f"It should not, but published BWMR's weights do. {state} Mixture BWMR, this software's "
+        "own extension, gives the same weights in any units"
         + ("." if holds(mixture, truth) else ", though in this study it misses the true effect.")
     )
 
@@ -137,8 +146,8 @@ def failure(share: float, fits: Mapping[str, Outcome]) -> str:
         found = "Every method finds an effect that is not there."
     else:
         found = (
-            f"Fooled here: {series(list(map(_name, fooled)))}. "
-            f"Not fooled: {series(list(map(_name, sound)))}."
+            f"Fooled here: {series([METHODS[key].label for key in fooled])}. "
+            f"Not fooled: {series([METHODS[key].label for key in sound])}."
         )
     if not share:
         return f"No SNP takes the second route, so any finding is chance. {found}"

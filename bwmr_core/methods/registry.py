@@ -39,7 +39,7 @@ METHODS = {
 }
 MIXTURE = BWMR_MIXTURE.key
 VARIATIONAL_METHODS = (BWMR.key, BWMR_UNIT_FREE.key)
-MAIN_METHODS = (BWMR.key, MIXTURE, IVW.key, EGGER.key)
+MAIN_METHODS = (BWMR.key, MIXTURE, IVW.key, EGGER.key, WEIGHTED_MEDIAN.key)
 # These fit thousands of data sets in a second, so screens and saved analyses' checks use them.
 QUICK_METHODS = (*VARIATIONAL_METHODS, IVW.key, EGGER.key)
 MULTI_SNP_METHODS = tuple(key for key in METHODS if key != WALD.key)

@@ -9,6 +9,10 @@ from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS
 
+ABOUT_THE_MIXTURE = (
+    "Mixture BWMR allows for SNPs that push one way. It is this software's own method, and is not "
+    "peer reviewed."
+)
 _NAME_ON_AN_AXIS, _UNITS_ON_AN_AXIS = 48, 30
 
 
@@ -89,16 +93,12 @@ def outliers_text(analysis: Analysis) -> str:
         new = [at for at in fit.worst_outliers if at not in seen]
         if new:
             names = examples(analysis.labels[at] for at in new)
-            said.append(f"Outliers by {_short(key)}{' alone' if said else ''}: {names}.")
+            said.append(f"Outliers by {METHODS[key].label}{' alone' if said else ''}: {names}.")
         seen.update(new)
     lead = next(iter(analysis.weighted_methods), None)
     if lead and analysis.weighted_by != lead:
-        said.append(f"{_short(lead)} itself sets none aside.")
+        said.append(f"{METHODS[lead].label} itself sets none aside.")
     return " ".join(said) or ("The weights set no single SNP aside." if lead else "")
-
-
-def _short(method: str) -> str:
-    return METHODS[method].label.partition(" (")[0]
 
 
 def proviso(analysis: Analysis) -> str:

@@ -24,7 +24,6 @@ from bwmr_core.sumstats.text.numbers import FORMULA_STARTS
 from bwmr_core.views import sentences
 
 _SMALLEST_P = 1e-200
-_EXCEL_ROWS = 1_048_575
 
 
 def frame(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
@@ -160,30 +159,6 @@ def csv_bytes(table: pd.DataFrame, *, missing: str = "") -> bytes:
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = safe[name].astype(object).map(guarded)
     return safe.to_csv(index=False, na_rep=missing, lineterminator="\n").encode(errors="replace")
-
-
-def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    book = Workbook(write_only=True)
-    for title, table in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for row in [table.columns, *table.head(_EXCEL_ROWS).itertuples(index=False)]:
-            cells = []
-            for value in row:
-                is_text = isinstance(value, str)
-                cell = WriteOnlyCell(
-                    sheet, one_line(value) if is_text else None if pd.isna(value) else value
-                )
-                if is_text:
-                    cell.data_type = "s"
-                cells.append(cell)
-            sheet.append(cells)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def zip_bytes(files: Mapping[str, bytes]) -> bytes:

@@ -123,7 +123,7 @@ def test_the_priors_that_are_reported_are_those_that_were_used():
     result = region("coloc-prior-misreported", "a.tsv.xz", "b.tsv.xz")
     priors = result.to_dict()["coloc"]["priors"]
     assert priors == approx({"p1": 1 / 25_001, "p2": 1 / 25_001, "p12": 1e-5})
-    assert "p1 = 4e-05" in methods_text(result) and "priors_lowered" in codes(result)
+    assert "p1 = 4 × 10⁻⁵" in methods_text(result) and "priors_lowered" in codes(result)
 
 
 def test_each_prior_scales_its_own_hypotheses():

@@ -45,7 +45,7 @@ def dashboard(*flags, command=None, environment=None):
         process = subprocess.Popen(
             [*words, *flags],
             cwd=elsewhere if installed and not command else ROOT,
-            env=os.environ | (environment or {}),
+            env={"BWMR_HOME": elsewhere} | os.environ | (environment or {}),
             stdout=subprocess.DEVNULL,
         )
         try:

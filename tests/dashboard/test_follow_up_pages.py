@@ -128,7 +128,7 @@ def test_a_saved_analysis_opens_on_its_own_page_and_leaves_the_pair_alone(kind):
         assert "Screen 1 (saved): 2 pairs" in visit.text
         visit.set("selectbox", "Open a pair", "partial_exposure → partial_outcome").run("results")
         assert result.verdicts[0].text in visit.text
-        assert "partial_exposure.csv" in visit.run("report").app.code[0].value
+        assert "partial_exposure.csv" in visit.run("report").app.code[1].value
     else:
         assert all(verdict.text in visit.text for verdict in result.verdicts)
         assert "saved analysis" not in visit.click("Close it").text

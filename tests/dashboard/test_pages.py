@@ -16,7 +16,7 @@ from bwmr_core.dashboard.server import ROUTER
 from bwmr_core.dashboard.session import data_folder
 from bwmr_core.learn.lessons import LESSONS
 from bwmr_core.simulation.examples import screen_example
-from bwmr_core.views.tables import workbook_bytes
+from bwmr_core.views.workbook import workbook_bytes
 from tests.support import DATA, analyse_tables, study_tables, write
 
 EXPOSURE, OUTCOME = study_tables()
@@ -133,7 +133,7 @@ def test_excluding_undoing_and_swapping(visit):
     visit.find("text_input", "Selected SNPs").set_value("rs1, rs2")
     visit.click("Add").run("diagnostics")
     assert "Before (30 SNPs),After (28 SNPs)" in visit.click("Refit without them").text
-    assert '--exclude "rs1,rs2"' in visit.run("report").app.code[1].value
+    assert '--exclude "rs1,rs2"' in visit.run("report").app.code[2].value
     assert "29 SNPs" in visit.run("results").set("multiselect", "Excluded by you", ["rs2"]).text
     assert "in ldl when chd rises by 1" in visit.click("Swap exposure").text
     assert "After (29 SNPs)" in visit.click("Swap back").text
@@ -235,7 +235,9 @@ def test_screens_with_and_without_a_selection_study_can_be_compared(visit):
 
 
 def test_a_linear_model_is_converted_once_its_counts_are_given(visit):
-    visit.with_files().run("results").set("selectbox", "What kind of trait", "risk")
+    boxes = visit.with_files().run("results").app.selectbox
+    [box for box in boxes if box.label == "Kind of trait"][-1].set_value("risk")
+    visit.run()
     assert "needs its study's numbers of cases" in visit.text
     visit.set("number_input", "Cases", 25_000.0)
     assert f"In log odds, that is {4 * CLEAN.estimates['bwmr'].beta:.2f}" in visit.text

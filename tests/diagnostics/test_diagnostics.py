@@ -75,7 +75,7 @@ def test_when_units_break_the_published_fit_the_extension_leads(factor):
     analysis = analyse_pair("gwas_clean", factor)
     assert analysis.lead == analysis.weighted_by == "bwmr_unit_free"
     assert warned(analysis, "bwmr_broken")
-    assert sentences.headline_numbers(analysis).startswith("Unit-free BWMR (our extension)")
+    assert sentences.headline_numbers(analysis).startswith("Unit-free BWMR estimates")
 
 
 @pytest.mark.parametrize(("n_snps", "lead"), [(1, "wald"), (2, "ivw"), (3, "bwmr")])
@@ -138,7 +138,8 @@ def test_the_scatter_plot_is_oriented_for_egger_and_marks_outliers():
     named = {trace.name: trace for trace in figure.data}
     assert named["MR-Egger"].y[0] == analysis.fit("egger").details["intercept"]
     assert list(named["Selected"].x) == [abs(analysis.effects.x[2])]
-    assert set(figure.data[-1].text) <= set(diamonds.hovertext)
+    labels = {note.text for note in figure.layout.annotations if note.name == "label"}
+    assert labels and labels <= set(diamonds.hovertext)
 
 
 @pytest.mark.parametrize(

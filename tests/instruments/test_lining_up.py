@@ -120,7 +120,7 @@ def test_a_threshold_that_the_user_gave_holds_for_a_list():
     files = "p-threshold-ignored", "e.tsv", "o.tsv"
     analysis = fault(*files, p_threshold=1e-5)
     assert_ivw(analysis, 10, 0.35199, 0.06886)
-    assert "with p < 1e-05" in methods_text(analysis)
+    assert "with p < 1 × 10⁻⁵" in methods_text(analysis)
     assert fault(*files).n_snps == 20 and "p <" not in methods_text(fault(*files))
     sources = ([Source.of(FAULTS / files[0] / name)] for name in files[1:])
     assert screen_of(*sources, Settings(p_threshold=1e-5)).pairs[0].n_snps == 10

@@ -14,7 +14,8 @@ import pytest
 
 from bwmr_core import InputError
 from bwmr_core.sumstats.text import containers
-from bwmr_core.views.tables import workbook_bytes, zip_bytes
+from bwmr_core.views.tables import zip_bytes
+from bwmr_core.views.workbook import workbook_bytes
 from tests.support import analyse_tables, as_file, paired_table, snp_values, study_tables
 
 EXPOSURE, OUTCOME = study_tables()

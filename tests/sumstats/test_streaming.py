@@ -12,7 +12,7 @@ from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common import limits
 from bwmr_core.common.errors import ChoiceNeeded
 from bwmr_core.instruments.preparing import Inputs, TraitInput
-from bwmr_core.views.tables import workbook_bytes
+from bwmr_core.views.workbook import workbook_bytes
 from tests.support import analyse_tables, as_file, snp_values, study_tables, warned
 
 EXPOSURE, OUTCOME = study_tables()

@@ -1,8 +1,8 @@
 import io
 import json
+import os
 import shlex
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -50,6 +50,7 @@ def test_out_writes_the_files_which_load_back(bwmr, two_files, tmp_path):
         "estimates",
         "snps",
         "dropped",
+        "diagnostics",
     ]
 
 
@@ -58,15 +59,15 @@ def test_out_never_overwrites_silently_or_leaves_half(bwmr, two_files, tmp_path,
     out.mkdir()
     (out / "snps.csv").write_text("mine")
     assert "--overwrite" in bwmr("run", *two_files, "--out", out, status=2)
-    write = Path.write_bytes
+    room = [1, 2, 3]
 
-    def full_disk(path, content):
-        if path.name == "dropped.csv":
+    def full_disk(_):
+        if not room:
             raise OSError(28, "No space left on device")
-        return write(path, content)
+        room.pop()
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "write_bytes", full_disk)
+        patch.setattr(os, "fsync", full_disk)
         assert "No space" in bwmr("run", *two_files, "--out", out, "--overwrite", status=2)
     assert {path.name: path.read_text() for path in out.iterdir()} == {"snps.csv": "mine"}
     bwmr("run", *two_files, "--out", out, "--overwrite")

@@ -141,7 +141,8 @@ class Screen(Result):
 
     def cautions_of(self, at: int) -> Sequence[Finding]:
         """Grading a pair can add some, since it makes the slow fits."""
-        own, (_, later) = self.pairs[at].cautions, self.graded().get(at, (None, ()))
+        own, judgement = self.pairs[at].cautions, self.graded().get(at)
+        later = judgement.findings if judgement else ()
         return [*own, *(each for each in later if each.severity == "warning" and each not in own)]
 
     def _cautions(self) -> Iterable[Finding]:
@@ -172,11 +173,16 @@ class Screen(Result):
         table["warnings"] = [" ".join(finding.text for finding in each) for each in cautions]
         return table
 
+    def rows_by(self, method: str) -> "pd.DataFrame":
+        """One for each pair. One with too few SNPs for this method has the first that answers."""
+        own_first = self.table.sort_values("method", key=lambda each: each != method, kind="stable")
+        return own_first.drop_duplicates("pair").sort_values("pair")
+
     def _answer(self) -> dict[str, Any]:
         corrected = self.table.set_index(["pair", "method"])[["p_bonferroni", "q_fdr"]]
         extra, graded, pairs = corrected.to_dict("index"), self.graded(), []
         for at, pair in enumerate(self.pairs):
-            verdict, doubts = graded.get(at, (None, ()))
+            verdict, doubts = graded.get(at, (None, ()))[:2]
             pairs.append(
                 {
                     "exposure": pair.exposure.name,

@@ -13,6 +13,7 @@ from bwmr_core.dashboard.session.state import SESSION_KEY, Session
 TOKEN = "work"
 _TAB, _SEEN = "bwmr_tab", "bwmr_token"
 _SECONDS_BETWEEN_SWEEPS = 20
+_SECONDS_BETWEEN_CALLS = (3, 600)
 _keeper = Keeper(Session)
 
 
@@ -38,6 +39,16 @@ def arrive() -> None:
     tab = _watch(state.setdefault(_TAB, secrets.token_hex(16)))
     token = state.get(_SEEN) or st.query_params.get(TOKEN)
     state[_SEEN], state[SESSION_KEY] = _keeper.arrive(_browser(), token, tab)
+
+
+def stay_present() -> None:
+    """After a lost connection, Streamlit reruns only a page that has a timer. Without a rerun, an
+    open tab would count as closed, and lose its work.
+    """
+    seconds = min(
+        max(20 * hosting.minutes_kept(), _SECONDS_BETWEEN_CALLS[0]), _SECONDS_BETWEEN_CALLS[1]
+    )
+    st.fragment(arrive, run_every=seconds)()
 
 
 def show_token() -> None:

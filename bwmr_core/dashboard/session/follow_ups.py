@@ -8,7 +8,7 @@ from bwmr_core.common import limits
 from bwmr_core.common.errors import InputError, Question
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.dashboard.session.workspace import SERIAL_NUMBERS, Workspace
-from bwmr_core.settings import SETTINGS, SIDES, Description, for_kind, with_description
+from bwmr_core.settings import SETTINGS, SIDES, Description, Settings, for_kind, with_description
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.text.source import Source
 
@@ -53,10 +53,11 @@ class SeveralWork(Workspace):
 
     def put(self, shown: str, source: Source | None) -> None:
         self.close_saved()
-        self.slots.pop(shown, None)
-        self.set_description(shown, Description())
-        if source:
-            self.slots[shown] = Slot(source, shown)
+        with self.changing_files():
+            self.slots.pop(shown, None)
+            self.set_description(shown, Description())
+            if source:
+                self.slots[shown] = Slot(source, shown)
         sources = {slot.source for slot in self.slots.values()}
         self.simulated = not sources.isdisjoint(self.simulated_files)
 
@@ -100,11 +101,12 @@ class SeveralWork(Workspace):
         own = {key: slot for key, slot in self.slots.items() if slot.source is source}
         said = {slot.choices.study: self.description(key) for key, slot in own.items()}
         self.close_saved()
-        self.slots, self.simulated = {}, False
-        for each in studies:
-            slot = Slot(source, "exposure", first.choices_with({"study": each}))
-            self._add_slot(slot, said.get(each, Description()))
-        self._add_slot(last, said.get(last.choices.study, Description()), "outcome")
+        with self.changing_files():
+            self.slots, self.simulated = {}, False
+            for each in studies:
+                slot = Slot(source, "exposure", first.choices_with({"study": each}))
+                self._add_slot(slot, said.get(each, Description()))
+            self._add_slot(last, said.get(last.choices.study, Description()), "outcome")
 
     def start_from(self, pair: Workspace) -> None:
         """The pair that is open, to which the user then adds another trait."""
@@ -115,7 +117,7 @@ class SeveralWork(Workspace):
             slot = pair.slots[given := pair.given_as(side)]
             slot = slot if given == side else Slot(slot.source, side, slot.choices)
             self._add_slot(slot, pair.description(given), side)
-        self.simulated = pair.simulated
+        self.simulated, self.undone, self._made_for = pair.simulated, (), (Settings(), ())
         self.simulated_files = tuple(s.source for s in self.slots.values() if pair.simulated)
 
 
@@ -137,7 +139,8 @@ class RegionWork(Workspace):
         state = tuple(slots.values()), said, pair.panel, pair.chain
         if self.follows and state != self._followed:
             self.close_saved()
-            self._followed, self.slots = state, slots
+            with self.changing_files():
+                self._followed, self.slots = state, slots
             self.panel, self.chain = pair.panel or self.panel, pair.chain or self.chain
             self.change(**said)
 

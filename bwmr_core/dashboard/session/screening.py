@@ -53,6 +53,10 @@ class Screening(Workspace):
         run = ScreenRun(number, screen, f"Screen {number} {note}".strip(), plan, maps, inputs)
         self.runs, self.showing["run"] = [*self.runs, run][-_RUNS_KEPT:], run.label
 
+    def at_hand(self) -> Screen | None:
+        shown = (run for run in self.runs if run.label == self.showing.get("run"))
+        return next(shown, self.runs[-1]).screen if self.runs else None
+
     def show_saved(self, result: Result) -> None:
         self.add_run(cast(Screen, result), "(saved)")
 

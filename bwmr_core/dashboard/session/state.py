@@ -10,8 +10,10 @@ import streamlit as st
 
 from bwmr_core import saving
 from bwmr_core.analyses.pair import Analysis
+from bwmr_core.analyses.result import Result
 from bwmr_core.common.progress import silent
 from bwmr_core.dashboard import hosting
+from bwmr_core.dashboard.session import recent
 from bwmr_core.dashboard.session.follow_ups import RegionWork, SeveralWork
 from bwmr_core.dashboard.session.screening import Screening
 from bwmr_core.dashboard.session.slot import Slot
@@ -67,6 +69,10 @@ class Session:
     scroll_to_top: bool = False
     all_methods: bool = False
     opengwas: Service = field(default_factory=_visitors_service)
+    # The page whose analysis was last looked at.
+    last_seen: str = "results"
+    # By box: files of an LD panel that wait for the rest.
+    panel_parts: dict[str, list[Source]] = field(default_factory=dict)
     # What a study is being picked for, and who takes it.
     picking: tuple[str, Callable[[Source], object]] | None = None
     # The files whose SNP ids the user has let go to OpenGWAS.
@@ -98,12 +104,25 @@ class Session:
         work.show_saved(result)
         work.saved_bytes = _MEMORY_PER_SAVED_BYTE * source.size
         self.examples.pop(page, None)
-        self.next_page = page if page in works else "data"
+        self.next_page, self.last_seen = page if page in works else "data", page
         self.guest = self.guest if page in works else None
 
     def _holders(self) -> list[Workspace]:
         works = self.own, self.guest, self.screening, self.several, self.region
         return [*filter(None, works), *self.examples.values()]
+
+    def looked_at(self, result: Result) -> None:
+        self.last_seen = KINDS[result.KIND].page
+        if hosting.keeps_history():
+            recent.keep(result)
+            if why := recent.failure(result):
+                self.problems[""] = f"This analysis is not kept for later, because {why}."
+
+    def finished(self) -> dict[str, tuple[Workspace, Result]]:
+        """By page, the analyses that are on show there."""
+        works = {"results": self.workspace, "multivariable": self.several, "region": self.region}
+        works = works | self.examples | {"screen": self.screening}
+        return {page: (work, found) for page, work in works.items() if (found := work.at_hand())}
 
     def try_again(self) -> None:
         for work in self._holders():

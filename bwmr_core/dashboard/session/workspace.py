@@ -1,13 +1,16 @@
 """One set of files with its settings, and the analysis that follows from them."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
+from weakref import ref
 
 from bwmr_core import saving
 from bwmr_core.analyses.result import Result
 from bwmr_core.common.errors import InputError
-from bwmr_core.common.progress import Progress
+from bwmr_core.common.progress import Progress, silent
 from bwmr_core.dashboard.queueing import HEAVY_BYTES
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.genome.chain import Chain
@@ -31,6 +34,12 @@ from bwmr_core.sumstats.text.source import Source
 
 _OPPOSITE = dict(zip(SIDES, SIDES[::-1], strict=True))
 SERIAL_NUMBERS = count()
+
+
+def _in_brief(settings: Settings, *, but: Settings) -> list[str]:
+    given, others = changed(settings), changed(but)
+    own = (name for name in given if SETTINGS[name].said and name not in others)
+    return [SETTINGS[name].in_brief(given[name]) for name in own]
 
 
 class ConsentNeeded(InputError):
@@ -62,6 +71,10 @@ class Workspace:
     weights_of: str | None = None
     # Part of every widget's key, so that no widget carries a value over to other data.
     serial: int = field(default_factory=lambda: next(SERIAL_NUMBERS))
+    # What a change of files has undone, until the user has seen it.
+    undone: tuple[str, ...] = ()
+    # The settings as they were last seen, and the files that they were made for.
+    _made_for: tuple[Settings, Sequence[ref[Source]]] = (Settings(), ())
     _parked: tuple[str, ...] = ()
     # What was said of each trait that the settings have no fields for.
     _said: dict[str, Description] = field(default_factory=dict)
@@ -125,50 +138,82 @@ class Workspace:
 
     def put(self, shown: str, source: Source | None) -> None:
         """Load or remove one file. What was said about the previous one goes with it."""
-        if shown in SIDES:
-            if self.one_file:
-                self.put_one_file(None)
-            self._settle_swap()
-            self._forget_trait(shown)
-        self.slots.pop(shown, None)
-        if source:
-            self.slots[shown] = Slot(source, shown)
-        elif not self.slots:
+        with self.changing_files():
+            if shown in SIDES:
+                if self.one_file:
+                    self.put_one_file(None)
+                self._settle_swap()
+                self._forget_trait(shown)
+            self.slots.pop(shown, None)
+            if source:
+                self.slots[shown] = Slot(source, shown)
+        if not self.slots:
             self.settings = Settings()
         self._last = None
 
+    @contextmanager
+    def changing_files(self) -> Iterator[None]:
+        """One rule for every page. Exclusions go when any trait does, and the other settings when
+        none of the files that they were made for is left. The user is told of both.
+        """
+        before, files = self._unusual(), {key: slot.source for key, slot in self.slots.items()}
+        traits = [source for key, source in files.items() if key != "selection"]
+        if self._made_for[0] != before or not self._made_for[1]:
+            self._made_for = before, [ref(source) for source in traits]
+        yield
+        left = [slot.source for slot in self.slots.values()]
+        if any(source not in left for source in traits):
+            self.change(exclude=())
+        if traits and not any(earlier() in left for earlier in self._made_for[1]):
+            self._usual_settings()
+            self._made_for = Settings(), []
+        self._made_for = self._unusual(), self._made_for[1]
+        self.undone = tuple(dict.fromkeys([*self.undone, *_in_brief(before, but=self.settings)]))
+
+    def _unusual(self) -> Settings:
+        """Less the swap, which a new file settles."""
+        given = changed(self.settings)
+        return Settings(**{n: given[n] for n in given if SETTINGS[n].said and n != "reverse"})
+
+    def _usual_settings(self) -> None:
+        unusual = (name for name, each in SETTINGS.items() if each.said and self.can_change(name))
+        self.change(**{name: SETTINGS[name].default for name in unusual})
+
     def put_one_file(self, source: Source | None) -> None:
         """A paired table."""
-        self.slots = {side: Slot(source, side) for side in SIDES} if source else {}
-        self.one_file, self.settings = source is not None, Settings()
+        with self.changing_files():
+            self.slots = {side: Slot(source, side) for side in SIDES} if source else {}
+            self.one_file, self.settings = source is not None, Settings()
         self.reopened = self._last = self.weights_of = None
         self.selected, self._parked = (), ()
 
     def show_saved(self, result: Result) -> None:
         self.put_one_file(None)
         self.one_file, self.reopened, self.settings = True, result, result.settings
-        self.panel = self.chain = None
+        self.panel, self.chain, self.undone = None, None, ()
 
     def close_saved(self) -> None:
         if self.reopened:
             self.put_one_file(None)
+            self.undone = ()
 
     def choose(self, side: str, **changes: Any) -> None:
         """Change how a file is read. Another sheet, study or trait is another file."""
         slot = self.slots[side]
         sides = SIDES if self.one_file and "sheet" in changes else (side,)
-        for each in sides:
-            before = self.slots[each]
-            self.slots[each] = Slot(slot.source, each, before.choices_with(changes))
-            if each != "selection" and before.is_other_trait_than(self.slots[each]):
-                self._forget_trait(each)
+        with self.changing_files():
+            for each in sides:
+                before = self.slots[each]
+                self.slots[each] = Slot(slot.source, each, before.choices_with(changes))
+                if each != "selection" and before.is_other_trait_than(self.slots[each]):
+                    self._forget_trait(each)
 
     def _forget_trait(self, side: str) -> None:
         if side in self.slots:
             self.set_description(side, Description())
             self.change(**{f"{side}_sd": None} if side in SIDES else {})
-            if side == "exposure":
-                self.slots.pop("selection", None)
+            if side == "exposure" and (study := self.slots.pop("selection", None)):
+                self.undone += (f"selection study {study.source.name}",)
         self.change(exclude=())
         self.selected, self.weights_of, self._parked = (), None, ()
 
@@ -214,17 +259,15 @@ class Workspace:
 
     def unusual_settings(self) -> list[str]:
         """In words, all beyond the traits that shapes the result, so that none acts unseen."""
-        given = changed(self.settings)
-        said = [SETTINGS[name].in_brief(given[name]) for name in given if SETTINGS[name].said]
+        said = _in_brief(self.settings, but=Settings())
         study = self.slots["selection"].source if "selection" in self.slots else None
         added = {"LD panel": self.panel, "chain file": self.chain, "selection study": study}
         return said + [f"{kind} {held.name}" for kind, held in added.items() if held]
 
     def start_again(self) -> None:
         """The same files, traits and target, with the usual settings and nothing added."""
-        unusual = (name for name, each in SETTINGS.items() if each.said and self.can_change(name))
-        self.change(**{name: SETTINGS[name].default for name in unusual})
-        self.panel, self.chain, self._parked = None, None, ()
+        self._usual_settings()
+        self.panel, self.chain, self._parked, self.undone = None, None, (), ()
         self.slots.pop("selection", None)
 
     @property
@@ -245,6 +288,14 @@ class Workspace:
         """What the choice of SNPs depends on."""
         files = dict(self.slots), dict(self._said), self.trait_keys, self.panel, self.chain
         return self.kind, files, self.reopened, only(self.settings, "choosing")
+
+    def at_hand(self) -> Result | None:
+        """The result, if it needs no file to be read."""
+        if not (self.is_complete and self._last and self._last[0] == self._key()):
+            return None
+        with suppress(InputError):
+            return self.analysis(silent)
+        return None
 
     def adopt(self, result: Result) -> None:
         """One that was made from the same files and settings."""

@@ -1,6 +1,7 @@
 """Getting the analysis that a page shows, or leading the user to where it is made."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from bwmr_core.dashboard import navigation
 from bwmr_core.dashboard.session.state import session
 from bwmr_core.dashboard.session.workspace import ConsentNeeded, Workspace
 from bwmr_core.dashboard.widgets.controls import finish_page, guarded, progress_bar
+from bwmr_core.dashboard.widgets.history import recent_analyses
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import further_controls, setting_control, trait_control
 from bwmr_core.dashboard.widgets.study_picker import refusal
@@ -59,6 +61,9 @@ def _notice(text: str, label: str, action: Callable[[], None] | None = None) -> 
 
 
 def unusual_settings(workspace: Workspace) -> None:
+    if workspace.undone:
+        undone = f"Since the files changed, these were reset: {'; '.join(workspace.undone)}."
+        _notice(undone, "OK", partial(setattr, workspace, "undone", ()))
     if said := workspace.unusual_settings():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
@@ -83,7 +88,9 @@ def require_analysis(title: str) -> tuple[Workspace, Analysis]:
     notices()
     if workspace.is_complete:
         try:
-            return workspace, analysis_of(workspace)
+            analysis = analysis_of(workspace)
+            session().looked_at(analysis)
+            return workspace, analysis
         except InputError as error:
             st.title(title)
             refusal(error, "gate")
@@ -98,6 +105,7 @@ def require_analysis(title: str) -> tuple[Workspace, Analysis]:
     else:
         st.title(title)
         st.info("There is nothing to show yet. Add your files on the Data page, or try an example.")
+        recent_analyses()
         navigation.link("data", "Go to Data")
         example_button("effect", "Try a simulated example")
     finish_page()

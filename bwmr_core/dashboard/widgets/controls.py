@@ -1,6 +1,6 @@
 """Small pieces that several pages share."""
 
-import base64
+import codecs
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -14,7 +14,8 @@ from bwmr_core.common.progress import Progress
 from bwmr_core.common.wording import count
 from bwmr_core.dashboard.queueing import HEAVY_WORK
 from bwmr_core.dashboard.session.state import session
-from bwmr_core.dashboard.widgets.markdown import plain, prose
+from bwmr_core.dashboard.widgets.markdown import as_script, plain, prose
+from bwmr_core.diagnostics.verdict import Check
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -26,6 +27,7 @@ _SHOW_PROBLEM = (
     "setTimeout(() => document.querySelector('[class*=st-key-problem-]')"
     "?.scrollIntoView({block: 'center'}), 200)"
 )
+_CHECK_MARKS = {True: ":green[**✓**]", False: ":red[**✗**]", None: "•"}
 _GRADE_LOOKS = {
     "firm": ("green", "check_circle"),
     "tentative": ("orange", "error"),
@@ -66,9 +68,7 @@ def finish_page() -> None:
 
 def run_script(code: str) -> None:
     """Once, in the visitor's browser. The code must hold no text of a user's."""
-    # Encoded, since the page's sanitiser removes a script that has angle brackets.
-    encoded = base64.b64encode(f"{code}\n// {time.time()}".encode()).decode()
-    st.html(f'<script>window.eval(atob("{encoded}"))</script>', unsafe_allow_javascript=True)
+    st.html(as_script(f"{code}\n// {time.time()}"), unsafe_allow_javascript=True)
 
 
 def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
@@ -142,7 +142,19 @@ def text_table(rows: Sequence[Mapping[str, object]], bold_rows: int = 0) -> None
         st.table(cells, hide_index=True, border="horizontal")
 
 
+def show_checks(checks: Sequence[Check]) -> None:
+    lines = (f"{_CHECK_MARKS[passed]} {prose(text)}" for passed, text in checks)
+    st.markdown("  \n".join(lines))
+
+
+def for_excel(name: str, content: bytes) -> bytes:
+    """Excel takes a CSV file for UTF-8 only if it starts with this mark, but R would keep it."""
+    needs_mark = name.endswith(".csv") and not name.endswith("harmonised.csv")
+    return codecs.BOM_UTF8 + content if needs_mark and not content.isascii() else content
+
+
 def download(label: str, name: str, content: bytes | Callable[[], bytes], **options: Any) -> None:
     """Content given as a function is built only when the button is clicked."""
     options = {"key": f"download-{name}", "icon": ":material/download:"} | options
-    st.download_button(label, content, file_name=name, on_click="ignore", **options)
+    data = (lambda: for_excel(name, content())) if callable(content) else for_excel(name, content)
+    st.download_button(label, data, file_name=name, on_click="ignore", **options)

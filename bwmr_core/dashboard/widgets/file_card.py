@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from html import escape
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -16,7 +17,7 @@ from bwmr_core.instruments.frequencies import MIRRORED
 from bwmr_core.sumstats.builds import BUILDS
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.meaning.mapping import with_choice
-from bwmr_core.sumstats.meaning.roles import ROLES
+from bwmr_core.sumstats.meaning.roles import ROLES, TRAIT_ROLES
 from bwmr_core.views.summaries.summary import gravest_first
 
 if TYPE_CHECKING:
@@ -36,19 +37,20 @@ _USUAL_ROLES = (
     "n",
     "trait",
 )
-_UNUSED_SHOWN = 30
+_UNUSED_SHOWN = 12
 _NONE = "(none)"
-_PREVIEW_TITLES = {
-    "snp": "SNP",
-    "effect_allele": "Effect allele",
-    "other_allele": "Other allele",
-    "beta": "Effect",
-    "se": "SE",
-    "p": "p",
-    "eaf": "Frequency",
-    "chrom": "Chr",
-    "pos": "Position",
-    "n": "N",
+# Each column's title, and the roles that it can come from.
+_PREVIEW = {
+    "snp": ("SNP", "snp variant"),
+    "effect_allele": ("Effect allele", "effect_allele variant"),
+    "other_allele": ("Other allele", "other_allele variant"),
+    "beta": ("Effect", "beta odds_ratio hazard_ratio z"),
+    "se": ("SE", "se se_of_ratio variance inverse_se"),
+    "p": ("p", "p log10_p ln_p"),
+    "eaf": ("Frequency", "eaf other_frequency allele_count"),
+    "chrom": ("Chr", "chrom locus variant snp"),
+    "pos": ("Position", "pos locus variant snp"),
+    "n": ("N", "n"),
 }
 
 
@@ -112,13 +114,11 @@ def file_card(workspace: Workspace, side: str) -> None:
 
 def reading(file: Sumstats, twins: Iterable[Sumstats | InputError] = ()) -> None:
     """Which columns are used as what, why, and which are not. `twins` read the same table."""
-    mapping = "; ".join(
-        f"{ROLES[role].label}: **{plain(name)}**" for role, name in file.columns.items()
-    )
-    lines = [f"Read as: {plain(file.dialect)}. {mapping}"]
+    st.html(_preview(file))
+    lines = [f"Layout: {plain(file.dialect)}."]
     if file.columns.keys() & {"pos", "locus", "variant"} or file.first_rows.locus.any():
-        known = file.build and f"**{file.build.name}**, from {plain(file.build.evidence)}"
-        lines.append(f"Genome build: {known or 'unknown'}.")
+        known = file.build and f"{file.build.name}, from {plain(file.build.evidence)}"
+        lines[0] += f" Genome build: {known or 'unknown'}."
     by_reason: dict[str, dict[str, None]] = {}
     for role, because in file.mapping.inferred.items():
         if role in file.columns:
@@ -130,17 +130,41 @@ def reading(file: Sumstats, twins: Iterable[Sumstats | InputError] = ()) -> None
     if unused := [name for name in file.unused if name not in used]:
         lines.append(f"Not used: {plain(examples(unused, _UNUSED_SHOWN))}.")
     st.caption("  \n".join(lines))
-    if rows := file.preview():
-        shown = [key for key in _PREVIEW_TITLES if any(row[key] is not None for row in rows)]
-        derived = {key for row in rows for key in row.get("derived", ())}
-        titles = {key: _PREVIEW_TITLES[key] for key in shown}
-        titles |= {key: f"{titles[key]} (derived)" for key in derived}
-        st.dataframe(
-            [{titles[key]: row[key] for key in shown} for row in rows],
-            column_config={titles.get("p", "p"): st.column_config.NumberColumn(format="%.2g")},
-            placeholder="",
-            alt=f"The first rows of the {file.side} file, as they were understood",
+
+
+def _preview(file: Sumstats) -> str:
+    """The first rows as they were understood, under the file's own names for their columns."""
+    rows, columns = file.preview(), []
+    left = dict(file.columns)
+    for key, (title, roles) in _PREVIEW.items():
+        if any(row[key] is not None for row in rows):
+            role = next((role for role in roles.split() if role in file.columns), None)
+            header = left.pop(role, file.columns[role]) if role else "(worked out)"
+            is_derived = role and any(key in row.get("derived", ()) for row in rows)
+            digits = 10 if key == "n" else 3
+            cells = [
+                f"{row[key]:.{digits}g}" if isinstance(row[key], float) else row[key]
+                for row in rows
+            ]
+            columns.append([f"from {header}" if is_derived else header, title, *cells])
+    for role, header in left.items():
+        cells = file.table.sample[header][: len(rows)] if role in TRAIT_ROLES else []
+        columns.append([header, ROLES[role].label, *cells, *[""] * (len(rows) - len(cells))])
+    own, titles, *body = (
+        (
+            [escape(shorten(str(cell or ""), 36)) for cell in row]
+            for row in zip(*columns, strict=True)
         )
+        if columns
+        else ([], [])
+    )
+    return (
+        f'<div class="preview" tabindex="0"><table aria-label="The {file.side} as it was read">'
+        f'<thead><tr class="own"><th>{"</th><th>".join(own)}</th></tr>'
+        f"<tr><th>{'</th><th>'.join(titles)}</th></tr></thead><tbody>"
+        + "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in body)
+        + "</tbody></table></div>"
+    )
 
 
 def corrections(file: Sumstats, prefix: str, choose: Callable[..., object]) -> None:

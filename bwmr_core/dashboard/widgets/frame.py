@@ -19,6 +19,7 @@ from bwmr_core.dashboard.widgets.controls import (
     bound,
     grade_badge,
     guarded,
+    show_checks,
     side_by_side,
     text_table,
 )
@@ -74,6 +75,7 @@ def attempt(work: Workspace, *, is_a_prompt: bool = False) -> Result | InputErro
 
 def show_result(work: Workspace, result: Result) -> None:
     summary = summary_of(result)
+    session().looked_at(result)
     _answers(summary)
     show_findings(work, result.cautions, result.KIND)
     _offers(work, result)
@@ -95,8 +97,7 @@ def show_result(work: Workspace, result: Result) -> None:
     st.caption(plain(" ".join(summary.limits())))
     st.header("Take it away", anchor=False)
     take_away.files(summary)
-    take_away.save_all(lambda _: exhibits)
-    take_away.methods_and_command(summary)
+    navigation.link("report", "Figures for a paper, and paragraphs to copy, are on Report")
 
 
 def _offers(work: Workspace, result: Result) -> None:
@@ -135,9 +136,8 @@ def _exclusions(work: Workspace, snps: Sequence[str]) -> None:
 
 
 def _answers(summary: Summary[Any]) -> None:
-    for verdict, numbers, reasons in summary.answers():
+    for verdict, numbers, checks in summary.answers():
         st.markdown(f"{grade_badge(verdict)} **{prose(verdict.text)}** {prose(numbers)}")
-        if reasons:
-            st.markdown("\n".join(f"- {prose(reason)}" for reason in reasons))
+        show_checks(checks)
     for remark in summary.remarks():
         st.markdown(prose(remark))

@@ -1,5 +1,6 @@
 """Keeping users' text as text in Streamlit's Markdown."""
 
+import base64
 import re
 
 from bwmr_core.common.wording import one_line
@@ -15,6 +16,11 @@ _WORD_JOINER = "\u2060"
 
 def plain(text: str) -> str:
     return _MARKUP.sub(r"\\\1", _REWRITTEN.sub(rf"\1{_WORD_JOINER}", one_line(text).strip()))
+
+
+def as_script(code: str) -> str:
+    """Encoded, since the page's sanitiser removes a script that has angle brackets."""
+    return f'<script>window.eval(atob("{base64.b64encode(code.encode()).decode()}"))</script>'
 
 
 def prose(text: str) -> str:

@@ -21,7 +21,7 @@ def snp_card(analysis: Analysis, at: int) -> None:
     sign, raising = (1, snp.effect_allele) if snp.beta_exposure >= 0 else (-1, snp.other_allele)
     allele = f" per {raising} allele" if raising else ""
     weights = [
-        f"{METHODS[key].label.partition(' (')[0]} {fit.weights[at]:.2f}"
+        f"{METHODS[key].label} {fit.weights[at]:.2f}"
         for key in ("bwmr", MIXTURE)
         if (fit := analysis.weighted_fit(key))
     ]

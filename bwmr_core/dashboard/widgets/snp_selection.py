@@ -16,6 +16,7 @@ from bwmr_core.dashboard.widgets.file_card import build_choice
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.snp_card import snp_card
 from bwmr_core.genome.genes import CREDIT
+from bwmr_core.kinds import summary_of
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.ids import names_of
@@ -31,11 +32,7 @@ _COLUMNS = {
     "snp": ("SNP", None, None),
     "gene": ("Nearest gene", None, CREDIT),
     "weight": ("BWMR weight", "%.3f", "The probability that the SNP is no outlier (π_w)."),
-    "weight_mixture": (
-        "Mixture weight",
-        "%.3f",
-        "The same, by our own method (not peer reviewed).",
-    ),
+    "weight_mixture": ("Mixture weight", "%.3f", "The same, by Mixture BWMR."),
     "effect_allele": ("Allele", None, "The allele to which both effects refer."),
     "beta_exposure": ("Exposure effect", "%.3g", None),
     "se_exposure": ("Exposure SE", "%.3g", None),
@@ -225,4 +222,4 @@ def snp_table(workspace: Workspace, analysis: Analysis) -> None:
         placeholder="",
         alt="Each SNP's effects and weights",
     )
-    download("SNPs (CSV)", "snps.csv", lambda: csv_bytes(table))
+    download("SNPs (CSV)", f"{summary_of(analysis).file_stem()}_snps.csv", lambda: csv_bytes(table))

@@ -10,6 +10,7 @@ import streamlit as st
 
 from bwmr_core import saving
 from bwmr_core.common.errors import ChoiceNeeded
+from bwmr_core.common.wording import examples
 from bwmr_core.dashboard import preloading
 from bwmr_core.dashboard.session import data_folder
 from bwmr_core.dashboard.session.state import session
@@ -19,7 +20,7 @@ from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.study_picker import pick_button
 from bwmr_core.genome.chain import Chain, where_to_get
 from bwmr_core.genome.panel import Panel
-from bwmr_core.genome.panel_sources import from_uploads
+from bwmr_core.genome.panel_sources import added_up, from_uploads, lacking_parts
 from bwmr_core.settings import SIDES
 from bwmr_core.sumstats.text.source import Source
 
@@ -119,7 +120,7 @@ def file_box(name: str, label: str, take: Callable[[Source], object], help_text:
 def pair_boxes(workspace: Workspace, take: Callable[[str, Source], object]) -> None:
     for column, shown in zip(st.columns(2, gap="medium"), SIDES, strict=True):
         with column:
-            label = f"**{shown.capitalize()}** GWAS: {_MEANINGS[shown]}"
+            label = f"{shown.capitalize()} GWAS: {_MEANINGS[shown]}"
             file_box(shown, label, partial(take, shown), _FILE_HELP)
             slot = None if workspace.one_file else workspace.slots.get(workspace.given_as(shown))
             with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -145,7 +146,14 @@ def _base_name(name: str) -> str:
 
 
 def panel_box(name: str, holder: Workspace) -> None:
-    undecided = session().undecided_panels
+    undecided, waiting = session().undecided_panels, session().panel_parts
+
+    def add(new: Sequence[Source]) -> None:
+        files = added_up(holder.panel.sources if holder.panel else (), waiting.pop(name, ()), new)
+        if lacking_parts(files):
+            waiting[name] = files
+        else:
+            take(files)
 
     def take(files: Sequence[Source], part: str | None = None) -> None:
         undecided.pop(name, None)
@@ -156,13 +164,24 @@ def panel_box(name: str, holder: Workspace) -> None:
 
     upload_box(
         name,
-        "LD panel: PLINK .bed, .bim and .fam files all at once, or their archive",
-        take,
+        "LD panel: PLINK .bed, .bim and .fam files, or their archive",
+        add,
         accept_multiple_files=True,
         help="Genotypes of people of the same ancestry, such as 1000 Genomes, in one fileset or "
         "one per chromosome. SNPs are then clumped by their correlation (LD), not by distance.",
     )
     folder_list(name, data_folder.panel_names(), lambda n: take(data_folder.panel_files(n)))
+    if name in waiting:
+        st.info(
+            plain(
+                f"The panel is not in use yet. Now add {examples(lacking_parts(waiting[name]), 6)}."
+            )
+        )
+        loaded(
+            f"parts-{name}",
+            examples(file.name for file in waiting[name]),
+            lambda: waiting.pop(name, None),
+        )
     if name in undecided:
         _ask_which(name, *undecided[name], take)
     if holder.panel:

@@ -70,10 +70,10 @@ def _fit_stack(effects: Effects, options: FitOptions) -> list[Callable[[], BwmrF
 
 BWMR_UNIT_FREE = Method(
     key="bwmr_unit_free",
-    label="Unit-free BWMR (our extension)",
-    about="This project's extension of BWMR, not peer reviewed. Its weights do not depend on the "
+    label="Unit-free BWMR",
+    about="This software's own extension of BWMR. Its weights do not depend on the "
     "traits' units, and they respond to outliers at the scale of real GWAS.",
-    reference="Unit-free BWMR: an extension by the BWMR dashboard project, not peer reviewed; "
+    reference="Unit-free BWMR: an extension by the BWMR dashboard project, "
     "defined in the software's documentation.",
     colour="#882255",
     dash="dot",

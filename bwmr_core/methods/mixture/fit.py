@@ -74,10 +74,10 @@ def _fit(effects: Effects, options: FitOptions) -> MixtureFit:
 
 BWMR_MIXTURE = Method(
     key="bwmr_mixture",
-    label="Mixture BWMR (ours, not peer reviewed)",
-    about="This project's own extension of BWMR, not peer reviewed. It allows for up to 45% of the "
-    "SNPs acting by another route, even all in one direction, and does not depend on units.",
-    reference="Mixture BWMR: an extension by the BWMR dashboard project, not peer reviewed; "
+    label="Mixture BWMR",
+    about="This software's own extension of BWMR. It allows for up to 45% of the SNPs "
+    "acting by another route, even all in one direction, and does not depend on units.",
+    reference="Mixture BWMR: an extension by the BWMR dashboard project, "
     "defined in the software's documentation.",
     colour="#D55E00",
     dash="longdash",

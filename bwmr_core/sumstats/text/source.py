@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 from bwmr_core.common.errors import InputError
 from bwmr_core.common.lazy import cached
+from bwmr_core.common.wording import printable
 from bwmr_core.opengwas.service import Service, own_service
 from bwmr_core.opengwas.studies import PREFIX, Study
 from bwmr_core.sumstats.text.extracts import PATTERN_ROW, extract_text
@@ -26,6 +27,10 @@ class Source:
     content: Path | bytes
     study: Study | None = None
     service: Service | None = None
+
+    def __post_init__(self) -> None:
+        # A name that is not UTF-8 comes with stand-ins for its bytes, which no output can hold.
+        object.__setattr__(self, "name", printable(self.name))
 
     @staticmethod
     def of_study(service: Service, study_id: str) -> "Source":

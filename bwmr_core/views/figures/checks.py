@@ -13,7 +13,7 @@ from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
-from bwmr_core.views.figures.points import COLOUR_AXIS, Points
+from bwmr_core.views.figures.points import Points
 
 CAPTION = (
     "Each SNP's effect-allele frequency in the two files. Points along the solid line mean that "
@@ -27,12 +27,13 @@ def residual_qq(points: Points, fit: Estimate) -> go.Figure:
     expected = scipy.special.ndtri((np.argsort(np.argsort(residuals)) + 0.5) / len(residuals))
     ends = [float(expected.min()) - 0.2, float(expected.max()) + 0.2]
     traces = [style.line(ends, ends, "Expected if the model fits", style.GREY, "dash")]
-    traces += points.markers(expected, residuals, "residual %{y:.2f}", labelled=True)
+    traces += points.markers(expected, residuals, "residual %{y:.2f}")
     return style.figure(
         traces,
         "Expected residual (standard deviations)",
         "Observed residual (standard deviations)",
-        coloraxis=COLOUR_AXIS,
+        labels=points.labels_of(expected, residuals),
+        coloraxis=points.colour_axis,
     )
 
 

@@ -1,6 +1,5 @@
 """Estimates with their 95% intervals: one to a row, or on the arrows of a mediation."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,44 +8,57 @@ import plotly.graph_objects as go
 
 from bwmr_core.analyses.mediation import Paths
 from bwmr_core.analyses.pair import Analysis
-from bwmr_core.common.wording import interval, number, shorten
+from bwmr_core.common.wording import interval, number, p_value, shorten, typeset
+from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
 from bwmr_core.views.sentences import effect_title, ratio_name
 
-# In someone's paper, "ours" would mean its authors'.
-_OURS = re.compile(r"\bours?\b")
 _PLACES = (0.14, 0.2), (0.5, 0.88), (0.86, 0.2)
 
 
 class Row(NamedTuple):
     label: str
-    colour: str
     beta: float
     low: float
     high: float
+    log10_p: float
+
+    @staticmethod
+    def of(label: str, fit: Estimate) -> "Row":
+        return Row(label, fit.beta, fit.ci_low, fit.ci_high, fit.log10_p)
+
+    def as_ratios(self) -> "Row":
+        beta, low, high = np.exp(np.clip([self.beta, self.low, self.high], -30, 30)).tolist()
+        return self._replace(beta=beta, low=low, high=high)
 
 
 def forest(
-    rows: Sequence[Row], x_title: str, label_width: int = 80, *, as_ratios: bool = False
+    rows: Sequence[Row], x_title: str, label_width: int = 80, *, ratio: str | None = None
 ) -> go.Figure:
-    if as_ratios:
-        rows = [Row(*row[:2], *np.exp(np.clip(row[2:], -30, 30)).tolist()) for row in rows]
+    """`ratio` is the name of the outcome's ratios, if it has any."""
+    if ratio:
+        rows = [row.as_ratios() for row in rows]
+    numbers = [f"{number(row.beta)} ({interval(row.low, row.high)})" for row in rows]
+    columns = [
+        [f"{ratio or 'Estimate'}\n(95% CI)", *numbers],
+        ["p", *(typeset(p_value(row.log10_p)) for row in rows)],
+    ]
     traces = [
         {
             "type": "scatter",
             "mode": "markers",
             "x": [row.beta],
             "y": [-position],
-            "marker": {"color": row.colour, "size": 10, "symbol": "square"},
+            "marker": {"color": style.ACCENT, "size": 10, "symbol": "square"},
             "error_x": {
                 "array": [row.high - row.beta],
                 "arrayminus": [row.beta - row.low],
-                "color": row.colour,
+                "color": style.ACCENT,
                 "thickness": 2,
                 "width": 0,
             },
-            "hovertext": f"{number(row.beta)} ({interval(row.low, row.high)})",
+            "hovertext": numbers[position],
             "hoverinfo": "text",
             "showlegend": False,
         }
@@ -60,8 +72,9 @@ def forest(
         "",
         height=125 + (19 + 15 * lines) * len(rows),
         title_width=36,
-        shapes=[style.rule("x", int(as_ratios))],
-        xaxis=_ratio_axis(rows) if as_ratios else {"rangemode": "tozero"},
+        shapes=[style.rule("x", 1 if ratio else 0)],
+        meta={"rows": [row.label for row in rows], "columns": columns},
+        xaxis=_ratio_axis(rows) if ratio else {"rangemode": "tozero"},
         yaxis={
             "tickvals": [-position for position in range(len(rows))],
             "ticktext": labels,
@@ -79,19 +92,9 @@ def _ratio_axis(rows: Sequence[Row]) -> dict[str, object]:
 
 
 def methods_forest(analysis: Analysis, methods: Sequence[str]) -> go.Figure:
-    rows = [
-        Row(
-            _OURS.sub("this software's", METHODS[key].label),
-            METHODS[key].colour,
-            fit.beta,
-            fit.ci_low,
-            fit.ci_high,
-        )
-        for key in methods
-        if (fit := analysis.estimate(key))
-    ]
+    rows = [Row.of(METHODS[key].label, fit) for key in methods if (fit := analysis.estimate(key))]
     ratio = ratio_name(analysis.outcome)
-    return forest(rows, effect_title(analysis, ratio), label_width=30, as_ratios=bool(ratio))
+    return forest(rows, effect_title(analysis, ratio), label_width=30, ratio=ratio)
 
 
 def path_diagram(names: Sequence[str], found: Paths) -> go.Figure:

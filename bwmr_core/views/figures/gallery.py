@@ -48,6 +48,8 @@ class Exhibit(NamedTuple):
     draw: Callable[[], go.Figure]
     # If its points can be picked, the id of each.
     snps: Sequence[str] = ()
+    # In print, these stand side by side in its place.
+    panels: Sequence["Exhibit"] = ()
 
 
 def gallery(
@@ -61,7 +63,7 @@ def gallery(
     weights_of = weights_of or analysis.weighted_by
     points, lines = Points.of(analysis, weights_of, selected), methods or analysis.main_methods
     fit = analysis.weighted_fit(weights_of)
-    colours = f" Colours show the weights of {METHODS[weights_of].label}." if weights_of else ""
+    colours = colour_note(points, weights_of)
 
     def exhibit(key: str, title: str, draw: Callable[[], go.Figure], suffix: str = "") -> Exhibit:
         note = "" if key in ("forest", "elbo") else colours
@@ -74,9 +76,7 @@ def gallery(
 
     exhibits = [
         exhibit("scatter", "Scatter plot", partial(scatter, analysis, points, lines)),
-        exhibit(
-            "forest", "Forest plot", partial(methods_forest, analysis, methods or analysis.methods)
-        ),
+        exhibit("forest", "Forest plot", partial(methods_forest, analysis, lines)),
         exhibit("funnel", "Funnel plot", partial(funnel, analysis, points, lines)),
         exhibit(
             "single_snp", "Each SNP alone", partial(per_snp.single_snp_forest, analysis, points)
@@ -104,6 +104,33 @@ def gallery(
         title = f"Convergence, {METHODS[iterated].label}"
         exhibits.append(exhibit("elbo", title, partial(checks.elbo_trace, iterated, run)))
     return exhibits
+
+
+def colour_note(points: Points, weights_of: str | None) -> str:
+    if not weights_of:
+        return ""
+    label = METHODS[weights_of].label
+    return (
+        f" Colours show the weights of {label}."
+        if points.weights_differ
+        else f" {label} weighs them all alike."
+    )
+
+
+def four_panels(exhibits: Sequence[Exhibit]) -> Exhibit:
+    """As MR papers print it. With very few SNPs there is no leave-one-out."""
+    starts = ("scatter", "forest", "funnel", "leave_one_out")
+    firsts = (next((each for each in exhibits if each.key.startswith(s)), None) for s in starts)
+    panels = list(filter(None, firsts))
+    note = panels[0].caption.removeprefix(CAPTIONS["scatter"])
+    legends = (
+        f"({letter}) {each.title}. {each.caption.removesuffix(note)}"
+        for letter, each in zip("ABCD", panels, strict=False)
+    )
+    title = (
+        f"{'Four' if len(panels) == len(starts) else 'Three'} panels: the estimate and its checks"
+    )
+    return Exhibit("four_panels", title, " ".join(legends) + note, panels[0].draw, panels=panels)
 
 
 def refitted_methods(analysis: Analysis, weights_of: str | None) -> tuple[str, str]:

@@ -9,6 +9,7 @@ from bwmr_core.common.wording import shorten
 from bwmr_core.methods.colocalisation import HYPOTHESES
 from bwmr_core.sumstats.ids import place_of
 from bwmr_core.views.figures import style
+from bwmr_core.views.figures.labelling import Label
 
 _LD_COLOURS = [[0, "#2B7BBA"], [0.4, "#b9aa9b"], [1, "#E8590C"]]
 _GENE_ROWS, _MOST_GENES_NAMED = 3, 18
@@ -25,8 +26,8 @@ def locus_plot(region: Region) -> go.Figure:
     marker: style.Trace = {"color": style.ACCENT, "size": 7 if len(x) < 1000 else 5}
     if region.snps.r2_with_top is not None:
         marker |= {"color": region.snps.r2_with_top, "coloraxis": "coloraxis"}
-    traces, notes, axes = [], [], dict[str, dict[str, object]]()
-    floor = 0.2 if region.genes else 0.0
+    traces, labels, axes = [], [], dict[str, dict[str, object]]()
+    floor = 0.24 if region.genes else 0.0
     domains = [(1.06 + floor) / 2, 1], [floor, (0.94 + floor) / 2]
     for axis, measure, domain in zip(("y", "y2"), whole.measures, domains, strict=True):
         y = -normal_log10_ps(measure.beta / measure.se)
@@ -60,30 +61,27 @@ def locus_plot(region: Region) -> go.Figure:
             | {"name": "Instrument", "showlegend": axis == "y" and bool(chosen.any())}
         )
         top = int(y.argmax())
-        anchor, shift = ("right", -12) if x[top] > (start + end) / 2 else ("left", 12)
-        notes.append(
-            {"x": x[top], "y": y[top], "yref": axis, "text": style.safe(shorten(whole.ids[top]))}
-            | {"showarrow": False, "xanchor": anchor, "xshift": shift}
-        )
+        if np.isfinite(x[top]):
+            labels.append(Label(float(x[top]), float(y[top]), shorten(whole.ids[top]), axis))
         title = f"{style.wrapped(shorten(measure.trait.name, 40), 22)}<br>−log₁₀ p"
         axes[f"yaxis{axis[1:]}"] = {
             "domain": domain,
             "title": {"text": title},
             "rangemode": "tozero",
         }
-    traces += _gene_track(region, start, end)
+    bars, names = _gene_track(region, start, end)
     if region.genes:
         axes["yaxis3"] = {
             "domain": [0, floor - 0.03],
             "visible": False,
-            "range": [-0.5, _GENE_ROWS],
+            "range": [-0.4, _GENE_ROWS - 0.2],
         }
     return style.figure(
-        traces,
+        [*traces, *bars],
         f"Position on chromosome {place_of(region.snps.bounds[0], {})[0]} (Mb)",
         "",
         height=600,
-        annotations=notes,
+        labels=[*labels, *names],
         coloraxis={"cmin": 0, "cmax": 1, "colorscale": _LD_COLOURS}
         | {"colorbar": {"title": {"text": "r²"}, "thickness": 10, "len": 0.5, "outlinewidth": 0}},
         xaxis={"range": [start - (end - start) / 50, end + (end - start) / 50 + 1e-6]}
@@ -92,23 +90,24 @@ def locus_plot(region: Region) -> go.Figure:
     )
 
 
-def _gene_track(region: Region, start: float, end: float) -> list[style.Trace]:
-    traces = []
+def _gene_track(region: Region, start: float, end: float) -> tuple[list[style.Trace], list[Label]]:
+    bars, names = [], list[Label]()
     for at, gene in enumerate(region.genes):
         left, right = max(start, _megabases(gene.start)), min(end, _megabases(gene.end))
-        is_target = region.settings.gene.upper() in (gene.symbol.upper(), gene.ensembl)
-        is_named = is_target or len(region.genes) <= _MOST_GENES_NAMED
-        traces.append(
-            {"type": "scatter", "mode": "lines+text", "yaxis": "y3", "showlegend": False}
-            | {"x": [left, (left + right) / 2, right], "y": [at % _GENE_ROWS] * 3}
-            | {
-                "text": ["", f"<i>{gene.symbol}</i>" if is_named else "", ""],
-                "textposition": "top center",
-            }
-            | {"textfont": {"size": 13}, "hovertext": gene.symbol, "hoverinfo": "text"}
+        is_target, row = (
+            region.settings.gene.upper() in (gene.symbol.upper(), gene.ensembl),
+            at % _GENE_ROWS,
+        )
+        bars.append(
+            {"type": "scatter", "mode": "lines", "yaxis": "y3", "showlegend": False}
+            | {"x": [left, (left + right) / 2, right], "y": [row] * 3}
+            | {"hovertext": gene.symbol, "hoverinfo": "text"}
             | {"line": {"width": 5, "color": style.HIGHLIGHT if is_target else style.GREY}}
         )
-    return traces
+        if is_target or len(region.genes) <= _MOST_GENES_NAMED:
+            name = Label((left + right) / 2, row, gene.symbol, "y3", is_gene=True)
+            names.insert(0 if is_target else len(names), name)
+    return bars, names
 
 
 def prior_plot(region: Region) -> go.Figure:

@@ -8,14 +8,16 @@ import plotly.graph_objects as go
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.arrays import Floats
 from bwmr_core.common.distributions import Z_95, normal_log10_ps
+from bwmr_core.common.wording import shorten
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT, Estimate, Outcome
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
-from bwmr_core.views.figures.points import COLOUR_AXIS, Points
+from bwmr_core.views.figures.points import LONGEST_LABEL, Points
 from bwmr_core.views.figures.scatter import UNPLOTTABLE_EFFECT, ratio_range
 from bwmr_core.views.sentences import effect_title
 
-_MOST_NAMED_ROWS = 30
+# As many as a printed page has room for.
+_MOST_NAMED_ROWS = 85
 MOST_INTERVALS = 300
 # Rounded up, so that they serve both builds.
 _LENGTHS = "250 244 199 192 182 172 160 147 142 136 136 134 116 108 103 91 84 81 60 65 49 52 157"
@@ -27,10 +29,11 @@ def weights_plot(points: Points) -> go.Figure:
     assert points.weights is not None
     rank = _ranks(points.weights)
     return style.figure(
-        points.markers(rank, points.weights, "rank %{x}", labelled=True),
+        points.markers(rank, points.weights, "rank %{x}"),
         "SNPs, from least to most trusted",
         "Weight (1 trusted, 0 outlier)",
-        coloraxis=COLOUR_AXIS,
+        labels=points.labels_of(rank, points.weights),
+        coloraxis=points.colour_axis,
         shapes=[style.rule("y", OUTLIER_WEIGHT, dash="dot")],
         yaxis={"range": [-0.1, 1.08]},
     )
@@ -77,23 +80,30 @@ def _ranked(
     rank, count = _ranks(beta), len(beta)
     is_named = count <= _MOST_NAMED_ROWS
     traces = [style.segments(low, high, rank, rank), *points.markers(beta, rank, "%{x:.4g}")]
-    if not is_named and x_range is None and np.isfinite(beta).any():
-        ends = np.array([np.nanargmin(beta), np.nanargmax(beta)])
-        if (labels := points.labels_of(beta, rank, ends))["x"]:
-            traces.append(labels)
+    labels = []
+    if x_range is None and np.isfinite(beta).any():
+        labels = points.labels_of(beta, rank, np.unique([np.nanargmin(beta), np.nanargmax(beta)]))
     if method and (fit := analysis.estimate(method)):
         look = METHODS[method]
         name = f"{look.label}, all SNPs"
         traces.insert(1, style.line([fit.beta] * 2, [0, count + 1], name, look.colour, look.dash))
-    y_axis = {"showgrid": False, "range": [-count / 50, count * 1.02 + 1]}
+    y_axis, meta = {"showgrid": False, "range": [-count / 50, count * 1.02 + 1]}, {}
     if is_named:
-        y_axis |= {"tickvals": rank, "ticktext": [style.safe(snp, 24) for snp in points.names]}
+        meta["snp_rows"] = names = [shorten(name, LONGEST_LABEL) for name in points.names]
+        y_axis |= {
+            "tickvals": rank,
+            "ticktext": list(map(style.safe, names)),
+            "range": [0, count + 1],
+        }
+        y_axis["tickfont"] = {"size": 11}
     return style.figure(
         traces,
         x_title,
         "" if is_named else "SNPs, ordered by estimate",
-        height=max(320, 170 + 19 * count) if is_named else 520,
-        coloraxis=COLOUR_AXIS,
+        height=max(320, 170 + 14 * count) if is_named else 520,
+        labels=labels,
+        meta=meta,
+        coloraxis=points.colour_axis,
         shapes=[style.rule("x", 0)] if x_range or np.any(low * high <= 0) else [],
         xaxis={"range": x_range},
         yaxis=y_axis,
@@ -117,11 +127,12 @@ def genome_view(analysis: Analysis, points: Points) -> go.Figure:
     ]
     named = [name for at, name in enumerate(_STARTS) if at < 8 or (at % 2 == 0 and at != 20)]
     return style.figure(
-        points.markers(x, y, "−log₁₀ p %{y:.1f}", labelled=True),
+        points.markers(x, y, "−log₁₀ p %{y:.1f}"),
         "Chromosome",
         "Strength for the exposure (−log₁₀ p)",
         height=470,
-        coloraxis=COLOUR_AXIS,
+        labels=points.labels_of(x, y),
+        coloraxis=points.colour_axis,
         shapes=bands,
         xaxis={
             "range": [-30, sum(_MEGABASES.values()) + 30],

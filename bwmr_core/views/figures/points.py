@@ -7,24 +7,16 @@ import numpy as np
 
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.arrays import Flags, Floats, Ints
+from bwmr_core.common.wording import shorten
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.estimate import OUTLIER_WEIGHT
 from bwmr_core.views.figures import style
+from bwmr_core.views.figures.labelling import MOST_LABELS, Label
 from bwmr_core.views.figures.style import Trace, safe
 
-_MOST_LABELS, _LONGEST_LABEL = 10, 24
-# A letter's width and a line's height, as shares of a plot at its narrowest.
-_LETTER, _LINE = 0.017, 0.06
-_PLACES = {
-    "top center": (0, 1),
-    "bottom center": (0, -1),
-    "middle right": (1, 0),
-    "middle left": (-1, 0),
-    "top right": (1, 1),
-    "bottom right": (1, -1),
-    "top left": (-1, 1),
-    "bottom left": (-1, -1),
-}
+LONGEST_LABEL = 28
+# Weights that differ by less than this look the same.
+_ALIKE = 0.1
 # A trace coloured by weight would show black in the legend.
 _OUTLIER_KEY: Trace = {
     "type": "scatter",
@@ -34,7 +26,7 @@ _OUTLIER_KEY: Trace = {
     "name": "Outlier",
     "marker": {"symbol": "diamond", "size": 10, "color": style.WEIGHT_COLOURS[0][1]},
 }
-COLOUR_AXIS = {
+_COLOUR_AXIS = {
     "cmin": 0,
     "cmax": 1,
     "colorscale": style.WEIGHT_COLOURS,
@@ -75,10 +67,20 @@ class Points:
         return self.weights < OUTLIER_WEIGHT
 
     @property
+    def weights_differ(self) -> bool:
+        return self.weights is not None and bool(
+            np.ptp(self.weights) > _ALIKE or self.outliers.any()
+        )
+
+    @property
+    def colour_axis(self) -> Trace:
+        return _COLOUR_AXIS | {"showscale": self.weights_differ}
+
+    @property
     def size(self) -> float:
         return 9 if len(self.ids) <= 150 else 6.5 if len(self.ids) <= 1000 else 4.5
 
-    def markers(self, x: Floats, y: Floats, hover: str, *, labelled: bool = False) -> list[Trace]:
+    def markers(self, x: Floats, y: Floats, hover: str) -> list[Trace]:
         """Each marker's `customdata` is its SNP's position. Non-finite places are left out."""
         shown, chosen = np.isfinite(x) & np.isfinite(y), set(self.selected)
         is_selected = np.array([snp in chosen for snp in self.ids], dtype=bool)
@@ -89,10 +91,6 @@ class Points:
         ]
         if self.outliers.any():
             traces.append(_OUTLIER_KEY)
-        if labelled and self.weights is not None:
-            outliers = np.flatnonzero(shown & self.outliers)
-            worst_first = outliers[np.argsort(self.weights[outliers], kind="stable")]
-            traces.append(self.labels_of(x, y, worst_first[: 5 * _MOST_LABELS]))
         return [trace for trace in traces if len(trace["x"])]
 
     def rings(
@@ -135,39 +133,13 @@ class Points:
             "unselected": {"marker": {"opacity": 1}},
         }
 
-    def labels_of(self, x: Floats, y: Floats, named: Ints) -> Trace:
-        """In this order, each where it covers no other name or named SNP."""
-        if not named.size:
-            return {"x": []}
-        shown = np.isfinite(x) & np.isfinite(y)
-        across, up = ((v - v[shown].min()) / (np.ptp(v[shown]) or 1) for v in (x, y))
-        taken = [(across[at], up[at], _LETTER, _LINE / 2) for at in named]
-        placed: list[int] = []
-        places = []
-        for at in named.tolist():
-            width = _LETTER * min(len(self.names[at]), _LONGEST_LABEL)
-            for place, (right, above) in _PLACES.items():
-                left, top = across[at] + right * (width / 2 + _LETTER), up[at] + above * _LINE * 0.8
-                is_free = all(
-                    abs(left - a) >= (width + w) / 2 or abs(top - b) >= (_LINE + h) / 2
-                    for a, b, w, h in taken
-                )
-                is_inside = -0.1 < left - width / 2 < 1.05 - width
-                if is_free and is_inside and len(placed) < _MOST_LABELS:
-                    taken.append((left, top, width, _LINE))
-                    placed.append(at)
-                    places.append(place)
-                    break
-        return {
-            "x": x[placed].tolist(),
-            "y": y[placed].tolist(),
-            "text": [safe(self.names[at], _LONGEST_LABEL) for at in placed],
-            "textposition": places,
-            "type": "scatter",
-            "mode": "markers+text",
-            # Text is placed clear of its marker, so the label needs an unseen one.
-            "marker": {"size": self.size + 7, "opacity": 0},
-            "hoverinfo": "skip",
-            "showlegend": False,
-            "cliponaxis": False,
-        }
+    def labels_of(self, x: Floats, y: Floats, named: Ints | None = None) -> list[Label]:
+        """Those that are `named`, or else the outliers, the worst first."""
+        if named is None:
+            order = np.argsort(self.weights if self.weights is not None else [], kind="stable")
+            named = order[self.outliers[order]][: 3 * MOST_LABELS]
+        return [
+            Label(float(x[at]), float(y[at]), shorten(self.names[at], LONGEST_LABEL))
+            for at in named.tolist()
+            if np.isfinite(x[at] + y[at])
+        ]

@@ -15,7 +15,7 @@ from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.ivw import IVW
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
-from bwmr_core.views.figures.points import COLOUR_AXIS, Points
+from bwmr_core.views.figures.points import Points
 from bwmr_core.views.sentences import effect_title, with_unit
 
 # Below this, a ratio is too large for the arithmetic of an axis.
@@ -32,7 +32,7 @@ class Slope(NamedTuple):
     @staticmethod
     def of(key: str, fit: Estimate) -> "Slope":
         method = METHODS[key]
-        name, intercept = method.label.partition(" (")[0], fit.details.get("intercept", 0)
+        name, intercept = method.label, fit.details.get("intercept", 0)
         return Slope(name, method.colour, method.dash, fit.beta, intercept)
 
     def line(self, x: Sequence[float], y: Sequence[float]) -> style.Trace:
@@ -61,7 +61,7 @@ def effects_scatter(
     ends = (0.0, float((x + sx).max()))
     bars = (np.r_[x - sx, x], np.r_[x + sx, x], np.r_[y, y - sy], np.r_[y, y + sy])
     traces = [style.segments(*bars, style.FAINT if len(x) <= 500 else "rgba(138,138,138,0.15)")]
-    traces += points.markers(x, y, "exposure %{x:.3g}<br>outcome %{y:.3g}", labelled=True)
+    traces += points.markers(x, y, "exposure %{x:.3g}<br>outcome %{y:.3g}")
     if true_outliers is not None and true_outliers.any():
         traces.append(points.rings(x, y, true_outliers, "Truly an outlier"))
     drawn = [item.line(ends, [item.intercept + item.slope * end for end in ends]) for item in lines]
@@ -73,7 +73,8 @@ def effects_scatter(
         f"SNP effect on {exposure}",
         f"SNP effect on {outcome}",
         height=490,
-        coloraxis=COLOUR_AXIS,
+        labels=points.labels_of(x, y),
+        coloraxis=points.colour_axis,
         shapes=[style.rule("y", 0)],
         # A wild slope must not flatten the points.
         yaxis={"range": [low - 0.08 * (high - low), high + 0.08 * (high - low)]},
@@ -107,7 +108,7 @@ def funnel(analysis: Analysis, points: Points, methods: Sequence[str]) -> go.Fig
         effect_title(analysis),
         "Precision (1 / standard error)",
         height=470,
-        coloraxis=COLOUR_AXIS,
+        coloraxis=points.colour_axis,
         xaxis={"range": ratio_range(ratio, error, 0, *(item.slope for item in lines))},
         yaxis={"range": [0, top]},
     )
@@ -118,7 +119,7 @@ def radial_plot(points: Points) -> go.Figure:
     x, y, end = found.root_weight, found.height, 1.05 * float(found.root_weight.max())
     name = f"Radial IVW: {number(found.beta)}"
     traces = [style.line([0, end], [0, found.beta * end], name, IVW.colour, IVW.dash)]
-    traces += points.markers(x, y, "Precision %{x:.3g}<br>height %{y:.3g}", labelled=True)
+    traces += points.markers(x, y, "Precision %{x:.3g}<br>height %{y:.3g}")
     if found.outliers.any():
         traces.append(points.rings(x, y, found.outliers, "Radial outlier"))
     return style.figure(
@@ -126,6 +127,7 @@ def radial_plot(points: Points) -> go.Figure:
         "Precision of the SNP's estimate (1/SE)",
         "The SNP's estimate × its precision",
         height=480,
-        coloraxis=COLOUR_AXIS,
+        labels=points.labels_of(x, y),
+        coloraxis=points.colour_axis,
         shapes=[style.rule("y", 0)],
     )

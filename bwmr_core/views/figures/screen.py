@@ -1,4 +1,4 @@
-"""Figures of a screen. Each takes rows of `Screen.table` for one method."""
+"""Figures of a screen. Each takes the rows of `Screen.rows_by` one method."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from bwmr_core.analyses.screen.results import LEVEL, Screen
 from bwmr_core.common.findings import GRADE_LABELS
-from bwmr_core.common.wording import p_value, shorten
+from bwmr_core.common.wording import count, p_value, shorten
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views.figures import style
 from bwmr_core.views.figures.forest import Row, forest
@@ -64,19 +64,16 @@ def heatmap(screen: Screen, rows: pd.DataFrame) -> go.Figure:
                 | {"marker": marker | {"line": {"width": 1, "color": edge}}, "hoverinfo": "skip"}
                 | {"x": x[where & direction], "y": y[where & direction]}
             )
-    firm = (rows["verdict"] == "firm").to_numpy() & (strict | loose)
-    traces.append(
-        {"type": "scatter", "mode": "markers", "name": "Firm verdict", "hoverinfo": "skip"}
-        | {"x": x[firm], "y": y[firm]}
-        | {
-            "marker": {
-                "symbol": "circle-open",
-                "size": min(26, cell + 2),
-                "color": "#111",
-                "line": {"width": 2},
-            }
-        }
-    )
+    for name, where, symbol in (
+        ("Firm verdict", rows["verdict"] == "firm", "circle-open"),
+        ("Other verdict", ~rows["verdict"].isin(["firm", ""]), "square-open"),
+    ):
+        marker = {"symbol": symbol, "size": min(26, cell + 2), "color": "#111"}
+        traces.append(
+            {"type": "scatter", "mode": "markers", "name": name, "hoverinfo": "skip"}
+            | {"x": x[where.to_numpy()], "y": y[where.to_numpy()]}
+            | {"marker": marker | {"line": {"width": 2 if symbol == "circle-open" else 1}}}
+        )
     flagged = np.array([pair.needs_care for pair in screen.pairs])
     traces.append(
         {"type": "scatter", "mode": "markers", "name": "Has a warning", "hoverinfo": "skip"}
@@ -84,7 +81,8 @@ def heatmap(screen: Screen, rows: pd.DataFrame) -> go.Figure:
         | {"marker": {"symbol": "x", "size": min(9, cell - 2), "color": "#111"}}
     )
     found = {
-        row.pair: f"estimate {row.beta:.3g}, p = {p_value(row.log10_p)}, {row.n_snps} SNPs"
+        row.pair: f"{METHODS[row.method].label}: {row.beta:.3g}, p = {p_value(row.log10_p)}, "
+        + count(row.n_snps, "SNP")
         + f"<br>verdict: {GRADE_LABELS.get(row.verdict, 'not graded').lower()}"
         for row in rows.itertuples()
     }
@@ -132,10 +130,10 @@ def significant_forest(rows: pd.DataFrame) -> go.Figure:
             Row(
                 f"{shorten(row.exposure, 28)} → {shorten(row.outcome, 28)}"
                 + f" ({GRADE_LABELS[row.verdict].lower()})",
-                METHODS[row.method].colour,
                 row.beta,
                 row.ci_low,
                 row.ci_high,
+                row.log10_p,
             )
             for row in strongest.itertuples()
         ],

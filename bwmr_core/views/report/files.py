@@ -9,19 +9,25 @@ from typing import Any, NamedTuple
 
 import jinja2
 from markupsafe import Markup, escape
-from plotly.offline import get_plotlyjs
 
 from bwmr_core.analyses.saved_form import software_versions
 from bwmr_core.common.findings import GRADE_LABELS
 from bwmr_core.settings import SETTINGS
 from bwmr_core.sumstats.meaning.roles import ROLES
-from bwmr_core.views.figures.style import PNG_SCALE, chart_config, for_paper
+from bwmr_core.views.report.manuscript import manuscript
 from bwmr_core.views.report.repeating import commands
 from bwmr_core.views.summaries.summary import Summary, gravest_first
-from bwmr_core.views.tables import csv_bytes, workbook_bytes
+from bwmr_core.views.tables import csv_bytes, frame
+from bwmr_core.views.workbook import readable, workbook_bytes
 
 _MOST_ROWS = 200
-_EXPONENT = re.compile(r"-?\d[\d.]*e-\d+")
+_NARROW_MM, _HALF_PAGE_MM, _PAGE_MM, _TALLEST_MM, _DPI = 59, 89, 150, 230, 200
+# Three rows of figures fit a page, with their captions.
+_ROW_MM = 62
+_NUMBER = r"-?\d[\d.,]*(?:e[-+]\d+)?"
+_KEPT_WHOLE = re.compile(
+    rf"(?:{_NUMBER} \()?{_NUMBER} to {_NUMBER}\)?|{_NUMBER} \({_NUMBER}\)|-?\d[\d.]*e-\d+"
+)
 
 
 class ReportFile(NamedTuple):
@@ -34,12 +40,17 @@ def files_of(kind: type[Summary[Any]]) -> dict[str, ReportFile]:
         "report.html": ReportFile(
             "The report for co-authors. It opens offline, and prints.", _html
         ),
+        "manuscript.docx": ReportFile(
+            "Methods, results, the main table, figures and references, for Word.", manuscript
+        ),
         "analysis.json": ReportFile(
             "Reopens this analysis without the GWAS files.", lambda each: each.result.to_bytes()
         ),
     }
     if Summary.TABLES.keys() <= kind.TABLES.keys():
-        files["tables.xlsx"] = ReportFile("The next three tables as one Excel workbook.", _workbook)
+        files["tables.xlsx"] = ReportFile(
+            "The next three tables and the diagnostics, for Excel.", _workbook
+        )
     for name, about in kind.TABLES.items():
         files[f"{name}.csv"] = ReportFile(about, partial(_csv, name))
     return files
@@ -50,7 +61,8 @@ def report_files(summary: Summary[Any]) -> dict[str, bytes]:
 
 
 def _workbook(summary: Summary[Any]) -> bytes:
-    return workbook_bytes({name: summary.table(name) for name in Summary.TABLES})
+    sheets = {name: summary.table(name).rename(columns=readable) for name in Summary.TABLES}
+    return workbook_bytes(sheets | {"diagnostics": frame(summary.diagnostics())})
 
 
 def _csv(name: str, summary: Summary[Any]) -> bytes:
@@ -70,19 +82,36 @@ def _html(summary: Summary[Any]) -> bytes:
     page = templates.get_template("report.html").render(
         summary=summary,
         cautions=gravest_first(summary.result.cautions),
-        # Plotly's JSON escapes "<", so that no label can end the script element that holds it.
-        figures=[(exhibit, for_paper(exhibit.draw()).to_json()) for exhibit in summary.exhibits()],
+        figures=list(_figures(summary)),
         settings=list(_settings(summary)),
         commands=commands(summary),
         grade_labels=GRADE_LABELS,
         roles=ROLES,
         most_rows=_MOST_ROWS,
         software=software_versions(),
-        config=chart_config("figure") | {"displayModeBar": False},
-        png_scale=PNG_SCALE,
-        plotly_js=get_plotlyjs(),
     )
     return page.encode(errors="replace")
+
+
+def _figures(summary: Summary[Any]) -> Iterator[tuple[Any, Markup, str]]:
+    """Each with its SVG, and how wide it stands. The tall lists of SNPs are narrow."""
+    from bwmr_core.views.paper.printing import Paper, printed
+
+    exhibits = [
+        (each, each.key.startswith(("single_snp", "leave_one_out"))) for each in summary.exhibits()
+    ]
+    for exhibit, is_narrow in exhibits:
+        width = _NARROW_MM if is_narrow else _HALF_PAGE_MM if len(exhibits) > 2 else _PAGE_MM
+        height = _ROW_MM if width == _HALF_PAGE_MM and exhibit.snps else _TALLEST_MM
+        svg = (
+            printed(exhibit, Paper(width, most_height=height), ["svg"], _DPI).files["svg"].decode()
+        )
+        # Matplotlib escapes every text in it.
+        yield (
+            exhibit,
+            Markup(svg[svg.index("<svg") :]),
+            "narrow" if is_narrow else "" if len(exhibits) > 2 else "wide",
+        )
 
 
 def _settings(summary: Summary[Any]) -> Iterator[str]:
@@ -94,5 +123,5 @@ def _settings(summary: Summary[Any]) -> Iterator[str]:
 
 
 def _whole_numbers(text: object) -> Markup:
-    """So that no line breaks inside 1e-08."""
-    return Markup(_EXPONENT.sub(r"<nobr>\g<0></nobr>", str(escape(text))))
+    """So that no line breaks inside 1e-08 or an interval."""
+    return Markup(_KEPT_WHOLE.sub(r"<nobr>\g<0></nobr>", str(escape(text))))

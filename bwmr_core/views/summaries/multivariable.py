@@ -13,9 +13,10 @@ from bwmr_core.common.wording import count, number, p_value, series, shorten
 from bwmr_core.methods import references
 from bwmr_core.methods.estimate import Estimate
 from bwmr_core.methods.registry import METHODS
+from bwmr_core.views import findings_in_prose as prose
 from bwmr_core.views import sentences
 from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
-from bwmr_core.views.text_tables import estimate_cells, flow
+from bwmr_core.views.text_tables import TextTable, estimate_cells, flow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,9 +47,10 @@ def _scatter(step: Step, position: int, direct: Estimate) -> "Exhibit":
         scatter.Slope("Direct effect", style.GREY, "dash", direct.beta),
         *scatter.slopes(step, step.weighted_methods),
     ]
+    marks = points.Points.of(step, step.weighted_by)
     draw = partial(
         scatter.effects_scatter,
-        points.Points.of(step, step.weighted_by),
+        marks,
         lines,
         sentences.with_unit(step.exposure),
         f"{shorten(step.outcome.name)}, adjusted",
@@ -57,10 +59,12 @@ def _scatter(step: Step, position: int, direct: Estimate) -> "Exhibit":
         f"Each point is a SNP that is significant for it. The other exposures' part is taken out "
         f"of its effect on {step.outcome.name}, so the slope is the direct effect."
     )
-    if step.weighted_by:
-        caption += f" Colours show the weights of {METHODS[step.weighted_by].label}."
+    caption += gallery.colour_note(marks, step.weighted_by)
     title = f"The SNPs of {step.exposure.name}"
     return gallery.Exhibit(f"scatter_{position}", title, caption, draw, step.ids)
+
+
+_Q_A, _INTERCEPT = "Disagreement among SNPs (Q_A)", "MV-Egger intercept"
 
 
 class MultivariableSummary(Summary[Multivariable]):
@@ -84,8 +88,52 @@ class MultivariableSummary(Summary[Multivariable]):
             fits = result.alone(at), result.ivw.estimates[at], egger
             yield from ((name, kind, fit) for kind, fit in zip(_EFFECTS, fits, strict=True) if fit)
 
-    def sections(self) -> Iterator[Section]:
+    def traits(self) -> list[str]:
+        return [*self.result.names, self.result.outcome.name]
+
+    def remarks(self) -> list[str]:
+        is_used = any(step and step.evidence.mixture for step in self.result.direct_steps)
+        return [sentences.ABOUT_THE_MIXTURE] if is_used else []
+
+    def result_sentences(self) -> Iterator[str]:
+        result = self.result
+        yield f"We used {count(result.n_snps, 'SNP')} as instruments for {series(result.names)}."
+        for at, verdict in enumerate(result.verdicts[: len(result.names)]):
+            per = prose.per_unit(result.measures[at].trait)
+            direct = prose.reported(result.ivw.estimates[at], result.outcome, per)
+            yield f"{verdict.text.removesuffix('.')} (multivariable IVW: {direct})."
+            if alone := result.alone(at):
+                yield f"On its own it had {prose.in_a_clause(alone, result.outcome)}."
+        strengths = zip(result.conditional_f, result.names, strict=True)
+        yield (
+            f"The conditional F was {series([f'{number(f)} for {name}' for f, name in strengths])}."
+        )
+        checks = self._checks()
+        yield f"Q_A, which measures disagreement among the SNPs, was {checks[_Q_A]}."
+        if _INTERCEPT in checks:
+            yield f"The MV-Egger intercept was {checks[_INTERCEPT]}."
+
+    def _checks(self) -> dict[str, str]:
         result, q_a = self.result, self.result.q_a
+        checks = {
+            f"Conditional F, {name}": number(f)
+            for name, f in zip(result.names, result.conditional_f, strict=True)
+        }
+        p = "" if q_a.p is None else f", p = {q_a.p:.2g}"
+        checks[_Q_A] = f"{number(q_a.q)} on {q_a.df} df{p}"
+        if result.egger and (fit := result.egger.estimates[0]):
+            checks[_INTERCEPT] = f"{number(fit.beta)}, p = {p_value(fit.log10_p)}"
+        return checks
+
+    def diagnostics(self) -> TextTable:
+        own = [
+            {"Check": check, "Result": text, "Reading": ""}
+            for check, text in self._checks().items()
+        ]
+        return [*own, *super().diagnostics()]
+
+    def sections(self) -> Iterator[Section]:
+        result = self.result
         ratio = sentences.ratio_name(result.outcome)
         yield Section(
             "Estimates",
@@ -94,36 +142,24 @@ class MultivariableSummary(Summary[Multivariable]):
                 for name, kind, fit in self._fits()
             ],
         )
-        checks = {
-            f"Conditional F, {name}": number(f)
-            for name, f in zip(result.names, result.conditional_f, strict=True)
-        }
-        p = "" if q_a.p is None else f", p = {q_a.p:.2g}"
-        checks["Disagreement among SNPs (Q_A)"] = f"{number(q_a.q)} on {q_a.df} df{p}"
-        if result.egger and (fit := result.egger.estimates[0]):
-            checks["MV-Egger intercept"] = f"{number(fit.beta)}, p = {p_value(fit.log10_p)}"
-        rows = [{"Check": check, "Result": text} for check, text in checks.items()]
+        rows = [{"Check": check, "Result": text} for check, text in self._checks().items()]
         note = f"For F and Q_A, {_errors_text(result)}."
         yield Section(f"Checks on {count(result.n_snps, 'SNP')}", rows, [note])
         start = "rows in {}, and SNPs that only other exposures add"
         yield Section("From file to fit", flow(result, start))
 
     def exhibits(self) -> list["Exhibit"]:
-        from bwmr_core.views.figures import forest, gallery, style
+        from bwmr_core.views.figures import forest, gallery
 
-        colours = dict(zip(_EFFECTS, (style.GREY, style.ACCENT, "#CC79A7"), strict=True))
-        rows = [
-            forest.Row(f"{shorten(name)}: {kind}", colours[kind], fit.beta, fit.ci_low, fit.ci_high)
-            for name, kind, fit in self._fits()
-        ]
+        rows = [forest.Row.of(f"{shorten(name)}: {kind}", fit) for name, kind, fit in self._fits()]
         ratio = sentences.ratio_name(self.result.outcome)
         title = sentences.outcome_title(self.result.outcome, ratio)
         caption = (
-            "Grey is an exposure's whole effect: IVW on the SNPs that are significant for it and "
-            "in every file, so it can differ from Results. Blue is its direct effect, and pink the "
-            "same allowing for pleiotropy in one direction. Bars are 95% intervals."
+            "An exposure's effect alone is IVW on the SNPs that are significant for it and in "
+            "every study. Its direct effect holds the other exposures fixed, and MV-Egger also "
+            "allows for pleiotropy in one direction. Bars are 95% intervals."
         )
-        draw = partial(forest.forest, rows, title, 34, as_ratios=bool(ratio))
+        draw = partial(forest.forest, rows, title, 34, ratio=ratio)
         steps = enumerate(self.result.direct_steps, start=1)
         return [
             gallery.Exhibit("forest", "Alone, and allowing for the others", caption, draw),
@@ -174,8 +210,9 @@ class MultivariableSummary(Summary[Multivariable]):
         yield "Strength and heterogeneity were assessed by the conditional F and Q_A [3]."
         yield f"For those, {_errors_text(result)}."
         yield (
-            "Each direct effect was checked by BWMR [4] and by a mixture model of the software's "
-            "own, on that exposure's SNPs and the outcome less the other exposures' effects."
+            "Each direct effect was checked by BWMR [4] and by Mixture BWMR, the software's own "
+            "and unpublished extension, on that exposure's SNPs and the outcome less the other "
+            "exposures' effects."
         )
         yield "Each exposure's effect alone is IVW on the SNPs that are significant for it."
 
@@ -217,6 +254,15 @@ class MediationSummary(MultivariableSummary):
         elif share and paths.indirect.direction:
             text += " No proportion is given, since that needs both steps to be firm."
         return [*super().numbers(), text]
+
+    def result_sentences(self) -> Iterator[str]:
+        result, paths = self.result, self.result.paths
+        yield from super().result_sentences()
+        first = prose.in_a_clause(
+            paths.a, result.measures[1].trait, prose.per_unit(result.measures[0].trait)
+        )
+        yield f"The effect on {result.names[1]} had {first}."
+        yield from (result.verdict.text, self.numbers()[-1])
 
     def _paths(self) -> list[tuple[str, Estimate, str]]:
         """Each with its units."""

@@ -9,6 +9,7 @@ from bwmr_core.diagnostics.evidence import Evidence
 from bwmr_core.genome.genes import CREDIT
 from bwmr_core.methods import cml, presso, references, weighted_median
 from bwmr_core.methods.registry import METHODS, MIXTURE
+from bwmr_core.views import findings_in_prose as prose
 from bwmr_core.views import sentences, text_tables
 from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
 
@@ -72,6 +73,8 @@ class PairSummary(Summary[Analysis]):
 
     def remarks(self) -> list[str]:
         said = [sentences.outliers_text(self.result), sentences.proviso(self.result)]
+        if self.result.evidence.mixture:
+            said.insert(1, sentences.ABOUT_THE_MIXTURE)
         if self.result.excluded:
             said.insert(0, "Some SNPs were excluded by hand; the fit with them is below.")
         return [" ".join(filter(None, said))]
@@ -94,19 +97,39 @@ class PairSummary(Summary[Analysis]):
         chosen = sentences.selection_text(analysis)
         yield Section("From file to fit", text_tables.flow(analysis), [chosen])
 
+    def traits(self) -> list[str]:
+        return [self.result.exposure.name, self.result.outcome.name]
+
+    def result_sentences(self) -> Iterator[str]:
+        return prose.of_a_pair(self.result)
+
+    def main_table(self) -> Section:
+        analysis = self.result
+        title = (
+            f"The effect on {analysis.outcome.name}{prose.per_unit(analysis.exposure)}, by each "
+            "method."
+        )
+        return Section(title, text_tables.estimates_for_reading(analysis, analysis.methods))
+
+    def _readings(self) -> text_tables.TextTable:
+        return [
+            {
+                "Check": reading.question,
+                "Result": f"{reading.test}: {reading.result}",
+                "Reading": f"Take care. {reading.meaning}" if reading.concern else reading.meaning,
+            }
+            for reading in self.result.readings
+        ]
+
+    def diagnostics(self) -> text_tables.TextTable:
+        return [*self._readings(), *super().diagnostics()]
+
     def details(self) -> Iterator[Section]:
         from bwmr_core.views import tables
 
         analysis = self.result
-        rows = [
-            {
-                "Question": reading.question,
-                "Result": f"{reading.test}: {reading.result}",
-                "Reading": f"Take care. {reading.meaning}" if reading.concern else reading.meaning,
-            }
-            for reading in analysis.readings
-        ]
-        yield from (Section("Diagnostics", rows), Section("", text_tables.bwmr_details(analysis)))
+        yield Section("Diagnostics", self._readings())
+        yield Section("", text_tables.bwmr_details(analysis))
         outliers = tables.outlier_calls(analysis).to_dict("records")
         none = ["No method calls any SNP an outlier."]
         yield Section("Outliers by method", outliers, [] if outliers else none)
@@ -125,6 +148,21 @@ class PairSummary(Summary[Analysis]):
         from bwmr_core.views.figures.gallery import gallery
 
         return gallery(self.result)
+
+    def figure_methods(self) -> tuple[Sequence[str], Sequence[str]]:
+        analysis = self.result
+        return analysis.methods, analysis.main_methods
+
+    def paper_exhibits(
+        self, methods: Sequence[str] = (), weights_of: str | None = None
+    ) -> list["Exhibit"]:
+        from bwmr_core.views.figures.gallery import four_panels, gallery
+
+        each = gallery(self.result, weights_of, methods=methods)
+        return [four_panels(each), *each]
+
+    def main_exhibits(self) -> list["Exhibit"]:
+        return self.paper_exhibits()[:1]
 
     def table(self, name: str) -> "pd.DataFrame":
         from bwmr_core.views import tables
@@ -154,8 +192,7 @@ class PairSummary(Summary[Analysis]):
 def _estimation(analysis: Analysis, cited: list[str]) -> Iterator[str]:
     settings, ran = analysis.settings, analysis.estimates
     named = {
-        key: f"{METHODS[key].label.partition(' (')[0]} [{cited.index(METHODS[key].reference) + 1}]"
-        for key in ran
+        key: f"{METHODS[key].label} [{cited.index(METHODS[key].reference) + 1}]" for key in ran
     }
     if analysis.lead:
         yield f"The main estimate is from {named.pop(analysis.lead)}."
@@ -183,7 +220,7 @@ def _estimation(analysis: Analysis, cited: list[str]) -> Iterator[str]:
         which = "both" if analysis.evidence.background else "the winner's curse alone"
         yield f"As a check, Mixture BWMR adjusted for {which} {analysis.evidence.gives(adjusted)}."
     if "bwmr_unit_free" in ran:
-        yield "Unit-free BWMR is an extension by the software's authors and is not peer reviewed."
+        yield "Unit-free BWMR is an unpublished extension by the software's authors."
     if ran.keys() & {"weighted_median", "weighted_mode"}:
         yield f"Bootstraps used {weighted_median.DRAWS:,} draws (seed {settings.seed})."
     if "cml" in ran:

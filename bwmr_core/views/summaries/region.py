@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING
 
 from bwmr_core.analyses.region import CONVINCING, Region
 from bwmr_core.common.wording import count, number, series
+from bwmr_core.diagnostics.statistics import f_statistics
 from bwmr_core.genome.genes import CREDIT
 from bwmr_core.instruments.region import for_region
 from bwmr_core.methods import references
 from bwmr_core.methods.colocalisation import HYPOTHESES
 from bwmr_core.settings import Settings
+from bwmr_core.views import findings_in_prose as prose
 from bwmr_core.views import sentences
 from bwmr_core.views.summaries.summary import Section, Summary, instrument_sentences
-from bwmr_core.views.text_tables import estimate_cells, flow
+from bwmr_core.views.text_tables import TextTable, estimate_cells, flow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +47,38 @@ class RegionSummary(Summary[Region]):
         if self.result.coloc_doubts:
             return ["Whether the traits share a causal variant cannot be told: see the warning."]
         return [f"{_coloc_sentence(self.result)} {_prior_sentence(self.result)}"]
+
+    def traits(self) -> list[str]:
+        whole = self.result.whole
+        return [self.result.settings.gene or "region", whole.exposure.name, whole.outcome.name]
+
+    def result_sentences(self) -> Iterator[str]:
+        region, whole = self.result, self.result.whole
+        yield region.verdict.text
+        if region.pair:
+            f = number(float(f_statistics(region.pair.effects).mean()))
+            yield f"It rests on {count(region.pair.n_snps, 'SNP')} (mean F = {f})."
+        for key, fit in region.estimates.items():
+            yield (
+                f"{_LABELS[key].partition(',')[0]} gave "
+                f"{prose.in_a_clause(fit, whole.outcome, prose.per_unit(whole.exposure))}."
+            )
+        if q := region.cochran_q:
+            yield f"Cochran's Q, allowing for LD, was {number(q.q)} on {q.df} df (p = {q.p:.2g})."
+        if not region.coloc_doubts:
+            yield from (_coloc_sentence(region), _prior_sentence(region))
+
+    def diagnostics(self) -> TextTable:
+        chances = zip(HYPOTHESES, self.result.probabilities, strict=True)
+        own = [
+            {"Check": "Colocalisation", "Result": f"{p:.3f}", "Reading": text}
+            for text, p in chances
+        ]
+        own += (
+            {"Check": "Fit", "Result": "", "Reading": text}
+            for text in _about_agreement(self.result)
+        )
+        return [*own, *super().diagnostics()]
 
     def sections(self) -> Iterator[Section]:
         region, whole = self.result, self.result.whole

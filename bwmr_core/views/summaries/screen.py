@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from bwmr_core.analyses.screen.results import LEVEL, Screen
 from bwmr_core.common.findings import GRADE_LABELS
-from bwmr_core.common.wording import count, number, p_value, series
+from bwmr_core.common.wording import count, interval, number, p_value, series
 from bwmr_core.methods.registry import METHODS
+from bwmr_core.opengwas.service import Clumping
+from bwmr_core.settings import SIDES, is_given
+from bwmr_core.views import findings_in_prose as prose
 from bwmr_core.views.summaries.summary import Section, Summary
 
 if TYPE_CHECKING:
@@ -19,10 +22,10 @@ if TYPE_CHECKING:
 MARKS = (
     "Black triangles pass the strict Bonferroni correction; white ones pass only a 5% false "
     "discovery rate (FDR). A ring marks a firm verdict, which holds when pleiotropy is allowed "
-    "for. A cross marks a pair with a warning, and a blank cell has no estimate and does not "
-    "count as a test."
+    "for, and a square any other. A cross marks a pair with a warning. A pair with too few SNPs "
+    "for the method shows its Wald ratio or IVW, and a blank cell could not be analysed."
 )
-_STRONGEST_SHOWN = 20
+_STRONGEST_SHOWN, _DESCRIBED = 20, 5
 _THRESHOLDS = {"p < 0.05": "p", "FDR 5%": "q_fdr", "Bonferroni 5%": "p_bonferroni"}
 
 
@@ -46,7 +49,7 @@ def strongest(screen: Screen, most: int) -> list[dict[str, Any]]:
     ]
 
 
-def graded_text(screen: Screen) -> str:
+def graded_text(screen: Screen, *, with_advice: bool = True) -> str:
     grades = Counter(verdict.grade for verdict in screen.verdicts)
     if not grades:
         return "No pair passes the 5% false discovery rate, so none is graded."
@@ -61,8 +64,9 @@ def graded_text(screen: Screen) -> str:
     if lone := codes.count("one_locus"):
         text += (
             f" For {lone:,} of them the evidence is one locus, where LD between two different "
-            "variants could explain it. The One gene page, or bwmr region, tests that."
+            "variants could explain it."
         )
+        text += " The One gene page, or bwmr region, tests that." if with_advice else ""
     return text
 
 
@@ -105,9 +109,54 @@ class ScreenSummary(Summary[Screen]):
     def exhibits(self) -> list["Exhibit"]:
         from bwmr_core.views.figures import gallery, screen
 
-        method, table = self.result.leading_method, self.result.table
-        draw = partial(screen.heatmap, self.result, table[table["method"] == method])
-        return [gallery.Exhibit("heatmap", f"Every pair, by {METHODS[method].label}", MARKS, draw)]
+        method = self.result.leading_method
+        rows = self.result.rows_by(method)
+        draw = partial(screen.heatmap, self.result, rows)
+        drawn = [gallery.Exhibit("heatmap", f"Every pair, by {METHODS[method].label}", MARKS, draw)]
+        if len(passing := rows[rows["p_bonferroni"] < LEVEL]):
+            shown = min(len(passing), screen.MOST_IN_FOREST)
+            about = (
+                f"The strongest {shown} of {count(len(passing), 'pair')} that pass the Bonferroni "
+                "correction."
+            )
+            drawn.append(
+                gallery.Exhibit(
+                    "forest",
+                    "Significant pairs",
+                    about,
+                    partial(screen.significant_forest, passing),
+                )
+            )
+        return drawn
+
+    def traits(self) -> list[str]:
+        sides = ({getattr(pair, side).name for pair in self.result.pairs} for side in SIDES)
+        return [
+            min(own) if len(own) == 1 else count(len(own), side)
+            for own, side in zip(sides, SIDES, strict=True)
+        ]
+
+    def main_table(self) -> Section:
+        return Section("The pairs with the smallest p.", strongest(self.result, _STRONGEST_SHOWN))
+
+    def result_sentences(self) -> Iterator[str]:
+        screen = self.result
+        rows = screen.rows_by(screen.leading_method).sort_values("log10_p")
+        passing = [int((rows[name] < LEVEL).sum()) for name in ("q_fdr", "p_bonferroni")]
+        yield (
+            f"Of {count(len(screen.pairs), 'pair')}, {len(rows):,} could be analysed. By "
+            f"{METHODS[screen.leading_method].label}, {passing[0]:,} passed a false discovery rate "
+            f"of 5%, and {passing[1]:,} the Bonferroni correction."
+        )
+        yield graded_text(screen, with_advice=False)
+        for row in rows[rows["verdict"] != ""].head(_DESCRIBED).itertuples():
+            numbers = f"estimate {number(row.beta)}, 95% CI {interval(row.ci_low, row.ci_high)}"
+            judgement = screen.graded()[row.pair]
+            yield (
+                f"{judgement.verdict.text.removesuffix('.')} ({numbers}, p = "
+                f"{p_value(row.log10_p)}, {count(row.n_snps, 'SNP')})."
+            )
+            yield from prose.doubts(judgement.findings)
 
     def table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
@@ -130,7 +179,7 @@ class ScreenSummary(Summary[Screen]):
         screen, cited = self.result, self.references()
         settings, tests = screen.settings, sum(pair.reason is None for pair in screen.pairs)
         named = [
-            f"{METHODS[key].label.partition(' (')[0]} [{cited.index(METHODS[key].reference) + 1}]"
+            f"{METHODS[key].label} [{cited.index(METHODS[key].reference) + 1}]"
             for key in screen.methods
         ]
         ways = ", in both directions," if settings.both_directions else ""
@@ -138,7 +187,15 @@ class ScreenSummary(Summary[Screen]):
             f"We screened {count(len(screen.pairs), 'pair')} of traits{ways} by two-sample "
             f"Mendelian randomization, with {series(named)}."
         )
-        if settings.instruments != "list":
+        if screen.provenance.studies:
+            kb = settings.clump_kb if is_given(settings.clump_kb) else Clumping().kb
+            yield (
+                f"For its own studies, OpenGWAS selected SNPs at p < {settings.p_threshold:g}, and "
+                f"clumped them at r² {settings.clump_r2:g} within {kb:,g} kb."
+            )
+        if settings.instruments != "list" and not all(
+            f.study for f in screen.provenance.trait_files
+        ):
             by = f"at r² {settings.clump_r2:g}" if screen.provenance.panel else "by distance"
             unless = (
                 "Unless its file was a ready list, each"

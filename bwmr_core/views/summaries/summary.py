@@ -3,6 +3,7 @@
 Figures and data frames are imported where they are made, since Plotly and pandas load slowly.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
@@ -11,14 +12,16 @@ import numpy as np
 
 from bwmr_core.analyses.result import InstrumentAnalysis, Result
 from bwmr_core.common.findings import Finding, Verdict
-from bwmr_core.common.wording import count, examples, number, series
+from bwmr_core.common.wording import count, examples, number, series, typeset
 from bwmr_core.diagnostics.direction import Directions
+from bwmr_core.diagnostics.verdict import Check
 from bwmr_core.instruments.prepared import FileRecord
 from bwmr_core.instruments.proxies import MIN_R2
 from bwmr_core.opengwas import studies as opengwas
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.meaning.roles import EFFECT_ROLES, SE_ROLES
 from bwmr_core.version import __version__
+from bwmr_core.views import findings_in_prose as prose
 from bwmr_core.views.text_tables import TextTable
 
 if TYPE_CHECKING:
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from bwmr_core.views.figures.gallery import Exhibit
 
 Shown = TypeVar("Shown", bound=Result)
+_FIGURES_IN_A_MANUSCRIPT = 4
 _PALINDROMES = {
     "infer": "Palindromic (A/T and C/G) SNPs were oriented by allele frequency, and dropped if a "
     "frequency was missing or lay between 0.42 and 0.58.",
@@ -42,11 +46,11 @@ class Section(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """`reasons` leaves out those that stand among the warnings."""
+    """`checks` leaves out those that stand among the warnings."""
 
     verdict: Verdict
     numbers: str
-    reasons: Sequence[str]
+    checks: Sequence[Check]
 
 
 class Summary(ABC, Generic[Shown]):
@@ -84,6 +88,14 @@ class Summary(ABC, Generic[Shown]):
         """Written from what was really done."""
 
     @abstractmethod
+    def result_sentences(self) -> Iterator[str]:
+        """As a paper has them. The doubts are added."""
+
+    @abstractmethod
+    def traits(self) -> Sequence[str]:
+        """Their names, with the outcome's last."""
+
+    @abstractmethod
     def references(self) -> Sequence[str]: ...
 
     @abstractmethod
@@ -109,8 +121,45 @@ class Summary(ABC, Generic[Shown]):
         return self.result.settings
 
     def answers(self) -> list[Answer]:
-        verdicts = zip(self.result.verdicts, self.numbers(), strict=False)
-        return [Answer(v, numbers, own_reasons(self.result, v)) for v, numbers in verdicts]
+        warned = {finding.text for finding in self.result.cautions}
+        return [
+            Answer(each.verdict, numbers, [c for c in each.checks if c.text not in warned])
+            for each, numbers in zip(self.result.judgements, self.numbers(), strict=False)
+        ]
+
+    def results_paragraph(self) -> str:
+        doubts = prose.doubts(gravest_first(self.result.findings))
+        return typeset(" ".join(filter(None, [*self.result_sentences(), *doubts])))
+
+    def main_table(self) -> Section:
+        return next(self.sections())
+
+    def diagnostics(self) -> TextTable:
+        """For the workbook: its checks, and then its findings."""
+        return [
+            {"Check": each.code.replace("_", " "), "Result": each.severity, "Reading": each.text}
+            for each in gravest_first(self.result.findings)
+        ]
+
+    def figure_methods(self) -> tuple[Sequence[str], Sequence[str]]:
+        """Those that its figures can show, and the usual ones."""
+        return (), ()
+
+    def paper_exhibits(
+        self, methods: Sequence[str] = (), weights_of: str | None = None
+    ) -> Sequence["Exhibit"]:
+        return self.exhibits()
+
+    def main_exhibits(self) -> Sequence["Exhibit"]:
+        """Those that the manuscript has."""
+        return self.exhibits()[:_FIGURES_IN_A_MANUSCRIPT]
+
+    def file_stem(self) -> str:
+        """For the names of its downloads, in letters that every system takes."""
+        *causes, effect = (
+            re.sub(r"[\W_]+", "-", name)[:30].strip("-") or "trait" for name in self.traits()
+        )
+        return f"{'_'.join(causes[:3])}_on_{effect}" if causes else effect
 
     def cited(self) -> list[str]:
         """The methods' papers, and then any studies that came from OpenGWAS."""
@@ -125,7 +174,7 @@ class Summary(ABC, Generic[Shown]):
 
     def methods_paragraph(self) -> str:
         software = f"All analyses used the BWMR dashboard, version {__version__}."
-        return " ".join([*self.method_sentences(), *self._retrieval(), software])
+        return typeset(" ".join([*self.method_sentences(), *self._retrieval(), software]))
 
     def data_source(self) -> str:
         provenance = self.result.provenance
@@ -136,11 +185,6 @@ class Summary(ABC, Generic[Shown]):
 
 def _source_name(file: FileRecord) -> str:
     return f"the study {file.study.id} ({file.study.about})" if file.study else file.name
-
-
-def own_reasons(result: Result, verdict: Verdict) -> list[str]:
-    warned = {finding.text for finding in result.cautions}
-    return [reason for reason in verdict.reasons if reason not in warned]
 
 
 def gravest_first(findings: Sequence[Finding]) -> list[Finding]:

@@ -1,0 +1,1 @@
+"""Figures for print. Each is drawn from the same definition as on screen."""
