@@ -79,6 +79,7 @@ def test_a_top_snp_from_fewer_people(has_n):
     result = region("coloc-uneven-sample-size", outcome=outcome)
     assert_withheld(result, "coloc_uneven_sample_size")
     assert warned(result, "coloc_uneven_sample_size", "rs91000735")
+    assert not has_n or warned(result, "coloc_uneven_sample_size", "60,000 people, against 200,000")
 
 
 def test_standard_errors_from_a_floored_p():
@@ -89,7 +90,9 @@ def test_standard_errors_from_a_floored_p():
     assert_withheld(region("coloc-floored-p", zeros), "coloc_floored_p")
     sound = region("coloc-floored-p", "with_se.tsv")
     assert sound.verdict.grade == "firm" and "floored_p" not in codes(sound)
-    assert sound.estimates["wald"].beta == approx(0.07457, abs=1e-5)
+    wald = sound.estimates["wald"]
+    assert (wald.beta, wald.se) == approx((0.07457, 0.00527), abs=1e-5)
+    assert sound.probabilities[4] == approx(1, abs=5e-3)
 
 
 @pytest.mark.parametrize("shift", [0, 3_000_000])
@@ -141,6 +144,30 @@ def test_egger_is_tested_with_t_and_disagreement_is_shown():
     )
     assert found["cochran_q"]["df"] == 2 and found["cochran_q"]["p"] < 0.01
     assert "heterogeneity" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("folder", "settings", "method", "expected"),
+    [
+        (
+            "loose-r2-treated-as-independent",
+            {"clump_r2": 0.4},
+            "ivw_correlated",
+            (0.00997, 0.00676),
+        ),
+        ("panel-other-ancestry", {}, "wald", (-0.0238, 0.0191)),
+    ],
+)
+def test_the_studies_own_ld_leaves_no_false_effect(folder, settings, method, expected):
+    result = region(folder, panel="panel", **settings)
+    fit = result.estimates[method]
+    assert (fit.beta, fit.se) == approx(expected, rel=3e-3) and not fit.direction
+
+
+def test_a_build_that_is_given_places_the_gene_on_the_shared_variant():
+    exposure = read_sumstats(FAULTS / "dialect-pheweb-build" / "phenocode-ldl.tsv", build="GRCh37")
+    result = region("dialect-pheweb-build", exposure, "phenocode-chd.tsv", gene="PCSK9")
+    assert result.probabilities[4] == approx(1, abs=5e-4)
 
 
 @pytest.mark.parametrize("suffix", ["", "_plain"])
