@@ -101,8 +101,9 @@ class Multivariable(InstrumentAnalysis):
 
     @property
     def _maybe_one_sample(self) -> str:
-        is_unknown = bool(np.isnan(self.correlations[:-1, :-1]).any())
-        return is_unknown * (
+        if not np.isnan(self.correlations[:-1, :-1]).any():
+            return ""
+        return (
             " Exposures that were measured in the same people look weaker than they are: if these "
             "were, give their correlation."
         )
@@ -144,8 +145,9 @@ class Multivariable(InstrumentAnalysis):
     def correlations(self) -> Floats:
         """Of every two traits' errors, with the outcome last. NaN where it is unknown."""
         found = np.full((len(self.measures),) * 2, np.nan)
-        for first, second, estimate in self.used.backgrounds:
-            found[first, second] = found[second, first] = estimate.correlation
+        for first, second in combinations(range(len(found)), 2):
+            if background := self.used.background(first, second):
+                found[first, second] = found[second, first] = background.correlation
         if (given := self.settings.exposure_correlation) is not None:
             found[:-1, :-1] = given
         np.fill_diagonal(found, 1)

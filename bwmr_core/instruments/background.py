@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bwmr_core.common.arrays import Floats, Ints
+from bwmr_core.common.arrays import Flags, Floats, Ints
 from bwmr_core.genome.chain import Chain
 from bwmr_core.instruments.clumping import in_mhc
 from bwmr_core.instruments.liftover import in_every_place
@@ -23,8 +22,6 @@ BACKGROUND_SNPS = 50_000
 _ROWS_SAMPLED = 64_000
 _MOST_OVERSAMPLING = 8
 _RAREST = 0.01
-# A changed setting asks for the same scores again.
-_scores: WeakKeyDictionary[Found, tuple[object, tuple[Floats, Ints]]] = WeakKeyDictionary()
 
 
 def rows_to_sample(files: Sequence[Sumstats]) -> int:
@@ -39,18 +36,17 @@ def rows_to_sample(files: Sequence[Sumstats]) -> int:
     )
 
 
-def _is_rare(rows: Picked) -> np.ndarray:
+def _is_telling(rows: Picked) -> Flags:
+    """An A/T or C/G SNP may be turned wrongly, a rare one is noisy, and the MHC is one block."""
     frequency = first_known(rows.eaf, rows.rows.maf[rows.at])
-    return np.minimum(frequency, 1 - frequency) < _RAREST
-
-
-def telling(sample: Rows) -> Picked:
-    rows = sample.pick()
-    return rows[~(rows.is_palindromic | _is_rare(rows) | in_mhc(rows.locus))]
+    is_rare = np.minimum(frequency, 1 - frequency) < _RAREST
+    return ~(rows.is_palindromic | is_rare | in_mhc(rows.locus))
 
 
 def wanted_for(sample: Rows, chain: Chain | None) -> Wanted | None:
-    rows = telling(sample)
+    """The rows that can tell, if there are enough. Its first part has them at their own loci."""
+    rows = sample.pick()
+    rows = rows[_is_telling(rows)]
     return Wanted(in_every_place(rows, chain)) if len(rows) >= LEAST_BACKGROUND_SNPS else None
 
 
@@ -58,30 +54,28 @@ def _aligned_scores(
     rows: Picked, file: Sumstats, found: Found, chain: Chain | None
 ) -> tuple[Floats, Ints]:
     """The other file's z-score for each row, NaN where it has none to use, and its locus there."""
-    key = rows.rows, chain
-    if found not in _scores or _scores[found][0] != key:
-        z, loci = np.full(len(rows), np.nan), np.zeros(len(rows), np.int64)
-        matching = Matching(rows, found, file, "outcome", chain)
-        at = np.flatnonzero(matching.matched)
-        hits = matching.hits[at]
-        is_telling = ~(hits.is_palindromic | _is_rare(hits) | in_mhc(hits.locus))
-        z[at] = np.where(is_telling, hits.rows.z[hits.at] * matching.sign[at], np.nan)
-        loci[at] = hits.locus
-        _scores[found] = key, (z, loci)
-    return _scores[found][1]
+    z, loci = np.full(len(rows), np.nan), np.zeros(len(rows), np.int64)
+    matching = Matching(rows, found, file, "outcome", chain)
+    at = np.flatnonzero(matching.matched)
+    hits = matching.hits[at]
+    z[at] = np.where(_is_telling(hits), hits.rows.z[hits.at] * matching.sign[at], np.nan)
+    loci[at] = hits.locus
+    return z, loci
 
 
 def backgrounds(
-    sample: Rows,
+    sample: Wanted,
     file: Sumstats,
     others: Sequence[Found],
     places: Sequence[int],
     chain: Chain | None,
 ) -> tuple[Background, ...]:
-    """`sample` is of `file`, and `others` have its rows. `places` are those traits' in the fit."""
-    rows = telling(sample)
+    """`sample` is what `wanted_for` made of `file`, and `others` have its rows. `places` are those
+    traits' in the fit.
+    """
+    rows = sample.parts[0]
     aligned = [_aligned_scores(rows, file, found, chain) for found in others]
-    scores = dict(zip(places, [sample.z[rows.at], *(z for z, _ in aligned)], strict=True))
+    scores = dict(zip(places, [rows.rows.z[rows.at], *(z for z, _ in aligned)], strict=True))
     loci = next(
         (each for each in (rows.locus, *(own for _, own in aligned)) if each.any()), rows.locus
     )

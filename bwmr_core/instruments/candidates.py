@@ -32,6 +32,11 @@ class ExposureRows(NamedTuple):
     candidates: Candidates
     in_exposure: Found | None = None
 
+    @property
+    def measured(self) -> Candidates | Found:
+        """The pass over the exposure's own file."""
+        return self.in_exposure or self.candidates
+
     def wanted(self, settings: Settings, chain: Chain | None) -> list[Picked]:
         """What to look for in an outcome file."""
         rows = selecting.shortlist(self.candidates, settings)
@@ -47,7 +52,7 @@ def wanted_in(
     """Every candidate in a file. In a study, only those that are left after clumping."""
     if not outcome.fetching:
         return rows.wanted(settings, maps.chain)
-    ledger = Ledger([(rows.in_exposure or rows.candidates).file, outcome])
+    ledger = Ledger([rows.measured.file, outcome])
     snps = of_one_exposure(rows, Found(outcome), settings, maps, ledger)
     return in_every_place(snps.first, maps.chain)
 

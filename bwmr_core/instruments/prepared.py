@@ -106,8 +106,8 @@ class Instruments:
     linked: tuple[tuple[str, str], ...] = ()
 
     def background(self, first: int, second: int) -> Correlation | None:
-        places = sorted((first, second % len(self.traits)))
-        return next((each.estimate for each in self.backgrounds if [*each[:2]] == places), None)
+        """Between the traits at these places, the lower one first."""
+        return next((b.estimate for b in self.backgrounds if b[:2] == (first, second)), None)
 
     def __len__(self) -> int:
         return len(self.numbers[0].beta)

@@ -30,7 +30,6 @@ from bwmr_core.sumstats.candidates import find_candidates
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found, Wanted, look_up
 from bwmr_core.sumstats.meaning.roles import TRAIT_PARTS
-from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.scanning import Collector
 from bwmr_core.sumstats.text.source import Source
 from bwmr_core.sumstats.traits import display_name
@@ -140,7 +139,7 @@ def matching_order(files: Sequence[Sumstats], settings: Settings) -> list[int]:
 
 def _from_files(
     selection: Sumstats | None, settings: Settings, maps: Maps, ledger: Ledger, progress: Progress
-) -> tuple[Matched, list[Collector], Rows | None]:
+) -> tuple[Matched, list[Collector], Wanted | None]:
     """With each trait's pass, and the background sample if there is one."""
     first, *others = ledger.files
     passes = 2 * len(others) + bool(selection)
@@ -154,7 +153,7 @@ def _from_files(
             found = look_up(file, wanted, next(steps), purpose="several", sample=sample)
             read.append(found)
             snps = aligned(snps, found, settings, maps.panel, ledger)
-        return snps, read, candidates.sample if sample else None
+        return snps, read, sample
     keep_all = settings.instruments == "list" and not settings.reverse
     # SNPs that were chosen in another study had no luck that shared people could pass on.
     sampled = 0 if selection else rows_to_sample(ledger.files)
@@ -171,7 +170,7 @@ def _from_files(
     wanted = Wanted(wanted_in(others[0], rows, settings, maps))
     found = look_up(others[0], wanted, next(steps), sample=sample)
     snps = with_outcome(rows, found, settings, maps, ledger, progress)
-    return snps, [rows.in_exposure or candidates, found], candidates.sample if sample else None
+    return snps, [rows.measured, found], sample
 
 
 def with_outcome(

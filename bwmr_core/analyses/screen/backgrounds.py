@@ -54,8 +54,8 @@ def backgrounds_of(
         file.passes.clear()
         return rows
 
-    def sample_of(file: Sumstats, outcome: Sumstats) -> Rows:
-        return sampled(file, rows_to_sample([file, outcome]))
+    def sample_of(file: Sumstats, outcome: Sumstats) -> Wanted | None:
+        return wanted_for(sampled(file, rows_to_sample([file, outcome])), chain)
 
     def work(groups: Sequence[list[int]], progress: Progress) -> _ByPair:
         found: _ByPair = {}
@@ -63,14 +63,12 @@ def backgrounds_of(
             progress(done / len(groups), "Looking for shared participants in the graded pairs")
             outcome = opened(pairs[group[0]].outcome, "outcome")
             files = {at: exposure_file(pairs[at].exposure.key) for at in group}
-            samples = {at: sample_of(file, outcome) for at, file in files.items()}
-            wanted = {at: each for at in group if (each := wanted_for(samples[at], chain))}
-            if wanted:
-                parts = (part for each in wanted.values() for part in each.parts)
+            samples = {at: each for at in group if (each := sample_of(files[at], outcome))}
+            if samples:
+                parts = (part for each in samples.values() for part in each.parts)
                 rows = look_up(outcome, Wanted(parts), silent)
-                found |= {
-                    at: backgrounds(samples[at], files[at], [rows], (0, 1), chain) for at in wanted
-                }
+                for at, sample in samples.items():
+                    found[at] = backgrounds(sample, files[at], [rows], (0, 1), chain)
             outcome.passes.clear()
         return found
 

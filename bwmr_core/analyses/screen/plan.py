@@ -198,7 +198,7 @@ def read_exposures(
         step(0, f"Reading {source.name}")
         try:
             by_trait = _rows_by_trait(plan, source, selections, settings, chain, step)
-            measured = [rows.in_exposure or rows.candidates for rows in by_trait.values()]
+            measured = [rows.measured for rows in by_trait.values()]
             traits = screen_traits(plan, source, "exposure", measured)
             exposures[source] = list(map(ReadExposure, traits, by_trait.values()))
         except ServiceError:

@@ -227,10 +227,7 @@ class _SecondPass:
             return failed(pair, rows)
         if isinstance(found, InputError):
             return failed(pair, found)
-        settings, read = (
-            self._settings[pair.is_reverse],
-            [rows.in_exposure or rows.candidates, found],
-        )
+        settings, read = self._settings[pair.is_reverse], [rows.measured, found]
         ledger = Ledger([each.file for each in read])
         try:
             check_lenders(ledger.files, self.maps.panel)
