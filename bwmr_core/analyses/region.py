@@ -102,16 +102,14 @@ class Region(Result):
     @cached
     def estimates(self) -> dict[str, Estimate]:
         """The first is the main one."""
-        found = {}
-        for fit in self._regressions[:1]:
-            main = fit.estimates[0]
-            found = (
-                {"ivw_correlated": replace(main, details={"q": fit.q})}
-                if fit.df
-                else {"wald": main}
-            )
-        for fit in self._regressions[1:]:
-            found["egger_correlated"] = replace(fit.estimates[1], df=fit.df)
+        if not self._regressions:
+            return {}
+        ivw, *eggers = self._regressions
+        if not ivw.df:
+            return {"wald": ivw.estimates[0]}
+        found = {"ivw_correlated": replace(ivw.estimates[0], details={"q": ivw.q})}
+        if eggers:
+            found["egger_correlated"] = replace(eggers[0].estimates[1], df=eggers[0].df)
         return found
 
     @cached
@@ -199,7 +197,8 @@ class Region(Result):
                 "only reflect LD between them.",
                 "doubt",
             )
-        yield from between_traits(*(pair or self.whole).measures) if pair else ()
+        if pair:
+            yield from between_traits(*pair.measures)
         yield from (*self.coloc_doubts, *snps.findings)
         if snps.instruments and not pair:
             text = "Every instrument is excluded, so there is no MR estimate. Put one back."

@@ -24,10 +24,10 @@ from bwmr_core.instruments.prepared import Instruments
 from bwmr_core.instruments.preparing import Inputs, check_files, trait_of, with_outcome
 from bwmr_core.instruments.region_checks import (
     SURROUNDINGS,
+    RegionLd,
     about_rows,
     about_signals,
     about_surroundings,
-    r2_with,
 )
 from bwmr_core.methods.colocalisation import trait_sd
 from bwmr_core.settings import Settings, is_given, usual
@@ -37,8 +37,8 @@ from bwmr_core.sumstats.candidates import Candidates
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Wanted
 from bwmr_core.sumstats.meaning.cells import first_known
-from bwmr_core.sumstats.rows import Rows
-from bwmr_core.sumstats.vicinity import Bounds, Vicinity, find_vicinity
+from bwmr_core.sumstats.rows import Picked, Rows
+from bwmr_core.sumstats.vicinity import Bounds, Vicinity, find_vicinity, within
 
 USUAL_R2 = 0.1
 # Even from a list, a SNP this close to another adds only instability.
@@ -107,13 +107,15 @@ def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> Re
         note_idle_settings(settings, None, ledger)
     own_z, other_z = (numbers.beta / numbers.se for numbers in whole.numbers)
     their_rows = _outcomes_rows(found, everything, bounds, progress)
+    around = nearby.rows_in(widened(named, SURROUNDINGS) if named else None)
+    own_rows = around.where(within(around.locus, [named])) if named else around
+    ld = RegionLd(everything, panel) if panel else None
     findings = [
-        *about_rows(files[0], nearby.rows_in(named), own_z, files[1]),
+        *about_rows(files[0], own_rows, own_z, files[1]),
         *about_rows(files[1], their_rows, other_z, files[0]),
-        *about_signals(whole, everything, files, panel, bounds),
+        *about_signals(whole, everything.first.locus, files, ld, bounds),
     ]
     if named:
-        around = nearby.rows_in(widened(named, SURROUNDINGS))
         findings += about_surroundings(files[0], around, named, _flank_kb(settings))
     if not len(snps):
         findings.append(_no_instrument(n_significant, settings, panel))
@@ -123,7 +125,7 @@ def prepare_region(inputs: Inputs, settings: Settings, progress: Progress) -> Re
         whole,
         finished(snps, traits, settings, panel, ledger) if len(snps) else None,
         correlation,
-        _r2_with_top(snps if len(snps) else everything, everything, panel) if panel else None,
+        _r2_with_top(snps if len(snps) else everything, everything, ld) if ld else None,
         (_implied_sd(stretch.rows), _implied_sd(found.rows)),
         tuple(findings),
     )
@@ -218,9 +220,8 @@ def _implied_sd(rows: Rows) -> float | None:
     return trait_sd(rows.se, first_known(rows.eaf, rows.maf), rows.n)
 
 
-def _signs(snps: Matched, panel: Panel, palindromes: str) -> Signs:
+def _signs(snps: Matched, variants: Picked, panel: Panel, palindromes: str) -> Signs:
     """For SNPs that the panel has. A variant that does not vary there gets 0."""
-    variants = panel.find(*snps.identities)[0]
     frequency = panel.frequencies(variants)
     sign = panel_signs(snps.first, variants, panel, palindromes)
     return sign * ((frequency > 0) & (frequency < 1))
@@ -230,7 +231,7 @@ def _with_correlation(
     snps: Matched, settings: Settings, panel: Panel, ledger: Ledger
 ) -> tuple[Matched, Floats | None]:
     snps = snps.without(~panel.find(*snps.identities)[1], ledger, "not_in_ld_panel")
-    unclear = _signs(snps, panel, settings.palindromes) == 0
+    unclear = _signs(snps, panel.find(*snps.identities)[0], panel, settings.palindromes) == 0
     snps = snps.without(unclear, ledger, "not_in_ld_panel", "its alleles cannot be aligned to it")
     if not (len(snps) and len(snps := thinned(snps, settings, panel, ledger))):
         return snps, None
@@ -239,8 +240,9 @@ def _with_correlation(
             f"The region has {len(snps):,} instruments; the limit is {limits.CORRELATED_SNPS:,}. "
             "Select and clump them, with a lower r²."
         )
-    sign = _signs(snps, panel, settings.palindromes)
-    matrix = panel.count_correlations(panel.find(*snps.identities)[0]) * np.outer(sign, sign)
+    variants = panel.find(*snps.identities)[0]
+    sign = _signs(snps, variants, panel, settings.palindromes)
+    matrix = panel.count_correlations(variants) * np.outer(sign, sign)
     kept = np.zeros(len(snps), dtype=bool)
     for at in np.argsort(-snps.strength, kind="stable"):
         kept[at] = not (matrix[at, kept] ** 2 > DUPLICATE_R2).any()
@@ -261,7 +263,7 @@ def _with_correlation(
     return snps.without(~kept, ledger, "in_ld", detail), matrix
 
 
-def _r2_with_top(leading: Matched, everything: Matched, panel: Panel) -> Floats | None:
+def _r2_with_top(leading: Matched, everything: Matched, ld: RegionLd) -> Floats | None:
     top = leading.first.at[leading.strength.argmax()]
-    r2 = r2_with(everything, panel, int(np.argmax(everything.first.at == top)))
+    r2 = ld.r2_with(int(np.argmax(everything.first.at == top)))
     return r2 if np.isfinite(r2).any() else None

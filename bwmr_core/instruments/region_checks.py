@@ -5,12 +5,11 @@ A finding's `offers` are other regions to try, each a label and the settings tha
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from bwmr_core.common.arrays import Floats
+from bwmr_core.common.arrays import Floats, Ints
 from bwmr_core.common.findings import Finding
 from bwmr_core.common.wording import examples, number, shorten
 from bwmr_core.genome.genes import region_text
@@ -19,7 +18,6 @@ from bwmr_core.instruments.matched import Matched
 from bwmr_core.instruments.prepared import Instruments
 from bwmr_core.methods import signals
 from bwmr_core.sumstats.file import Sumstats
-from bwmr_core.sumstats.ids import place_of
 from bwmr_core.sumstats.meaning.floor import Floor
 from bwmr_core.sumstats.rows import Rows
 from bwmr_core.sumstats.vicinity import Bounds, within
@@ -36,8 +34,11 @@ _TIE = 1.001
 
 
 def _name(rows: Rows, at: int) -> str:
-    (row,) = rows.pick(np.array([at]))
-    return shorten(row.snp or "{}:{}".format(*place_of(int(rows.locus[at]), {})))
+    return shorten(rows.pick(np.array([at])).names()[0])
+
+
+def _usable_strength(rows: Rows) -> Floats:
+    return np.where(rows.has(None), rows.strength, 0)
 
 
 def about_rows(file: Sumstats, rows: Rows, shared_z: Floats, other: Sumstats) -> Iterator[Finding]:
@@ -57,7 +58,7 @@ def about_rows(file: Sumstats, rows: Rows, shared_z: Floats, other: Sumstats) ->
             "doubt",
             brief="the strongest SNPs' p-values are cut off",
         )
-    strength = np.where(rows.has(None), rows.strength, 0)
+    strength = _usable_strength(rows)
     best = float(np.abs(shared_z).max())
     if strength.max(initial=0) > max(signals.least_signal(len(rows)), _TIE * best):
         yield Finding(
@@ -73,7 +74,7 @@ def about_rows(file: Sumstats, rows: Rows, shared_z: Floats, other: Sumstats) ->
 def about_surroundings(
     file: Sumstats, rows: Rows, bounds: Bounds, flank_kb: float
 ) -> Iterator[Finding]:
-    strength, is_inside = np.where(rows.has(None), rows.strength, 0), within(rows.locus, [bounds])
+    strength, is_inside = _usable_strength(rows), within(rows.locus, [bounds])
     inside = float(strength[is_inside].max(initial=0))
     if strength.max(initial=0) > max(signals.GENOME_WIDE_Z, _MUCH_STRONGER * inside):
         top = int(strength.argmax())
@@ -90,27 +91,29 @@ def about_surroundings(
         )
 
 
-def r2_with(snps: Matched, panel: Panel, at: int) -> Floats:
-    """NaN where the panel lacks either SNP."""
-    variants, known = panel.find(*snps.identities)
-    r2 = np.full(len(snps), np.nan)
-    if known[at]:
-        r2[known] = panel.correlations(variants[np.full(known.sum(), at)], variants[known]) ** 2
-    return r2
+class RegionLd:
+    """The LD among a region's SNPs, which are looked for in the panel only once."""
+
+    def __init__(self, snps: Matched, panel: Panel) -> None:
+        self.panel = panel
+        self._variants, self.known = panel.find(*snps.identities)
+
+    def r2_with(self, at: int) -> Floats:
+        """NaN where the panel lacks either SNP."""
+        r2, others = np.full(len(self.known), np.nan), self._variants[self.known]
+        if self.known[at]:
+            lead = self._variants[np.full(len(others), at)]
+            r2[self.known] = self.panel.correlations(lead, others) ** 2
+        return r2
 
 
 def about_signals(
-    whole: Instruments,
-    snps: Matched,
-    files: Sequence[Sumstats],
-    panel: Panel | None,
-    bounds: Bounds,
+    whole: Instruments, loci: Ints, files: Sequence[Sumstats], ld: RegionLd | None, bounds: Bounds
 ) -> Iterator[Finding]:
-    scores, loci = [np.abs(own.beta / own.se) for own in whole.numbers], snps.first.locus
+    scores = [np.abs(own.beta / own.se) for own in whole.numbers]
     tops = [int(z.argmax()) for z in scores if z.max() > signals.least_signal(len(z))]
-    if panel and tops and panel.find(*snps.identities)[1][tops].all():
-        in_ld = partial(r2_with, snps, panel)
-        leads = [signals.by_ld(z, in_ld, panel.n_people, tops) for z in scores]
+    if ld and tops and ld.known[tops].all():
+        leads = [signals.by_ld(z, ld.r2_with, ld.panel.n_people, tops) for z in scores]
         how = "independent signals, by the LD panel"
     else:
         leads = [signals.by_peaks(z, loci, other) for z, other in (scores, scores[::-1])]
