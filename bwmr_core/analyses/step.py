@@ -56,7 +56,9 @@ class Step(Analysis):
     def suspects(self) -> set[str]:
         """Its outliers, and a SNP that holds most of its evidence."""
         mixture, (heaviest, share) = self.evidence.mixture, self.evidence.heaviest
-        places = [*(mixture.worst_outliers if mixture else ()), *[heaviest] * (share > HALF)]
+        places = mixture.worst_outliers if mixture else []
+        if share > HALF:
+            places = [*places, heaviest]
         return {self.ids[at] for at in places}
 
     def support(self) -> Iterator[str]:

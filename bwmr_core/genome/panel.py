@@ -109,7 +109,7 @@ class Panel:
         return rows.pick(np.argsort(rows.locus, kind="stable"))
 
     def _haploid(self, variants: Picked) -> Carriers | None:
-        on_x = chromosome_of(variants.locus) == chromosome_of(np.array(locus_of("X", 1)))
+        on_x = chromosome_of(variants.locus) == locus_of("X", 0)
         return self._sets[0].men * on_x[:, None].astype(np.uint64) if on_x.any() else None
 
     def correlations(self, first: Picked, second: Picked, least_r2: float = 0) -> Floats:

@@ -83,7 +83,7 @@ class PlinkFiles:
     def has_people_of(self, other: "PlinkFiles") -> bool:
         return np.array_equal(self._founders, other._founders)
 
-    def scan(self, keep: Keep, first_line: int = 0) -> Rows:
+    def scan(self, keep: Keep, first_line: int) -> Rows:
         seen, parts = 0, []
         for block in self._blocks(self.sources[1], _BIM, ("chrom", "snp", "pos")):
             positions: Floats = read_numbers(block.columns["pos"], decimal_comma=False)

@@ -17,7 +17,7 @@ from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.matched import Matched, harmonise, panel_signs
 from bwmr_core.instruments.matching import Matching
 from bwmr_core.instruments.proxies import with_proxies
-from bwmr_core.instruments.selecting import WHOLE_GENOME_ROWS
+from bwmr_core.instruments.selecting import is_extract
 from bwmr_core.settings import Settings
 from bwmr_core.sumstats.file import Sumstats
 from bwmr_core.sumstats.lookup import Found
@@ -37,7 +37,8 @@ def aligned(
     """`found` is from the ledger's next file. SNPs that it lacks are dropped, or get a proxy."""
     first, file = ledger.files[0], found.file
     role = "outcome" if len(snps.rows) + 1 == len(ledger.files) else "exposure"
-    if panel and first.mapping.has_one_allele and file.mapping.has_one_allele:
+    both_are_lone = first.mapping.has_one_allele and file.mapping.has_one_allele
+    if both_are_lone and panel:
         snps = replace(snps, rows=(_with_panels_alleles(snps.first, panel), *snps.rows[1:]))
         ledger.steps.append("The other alleles were taken from the LD panel.")
     snps = _with_valid_alleles(snps, file.mapping.has_one_allele, ledger)
@@ -47,7 +48,7 @@ def aligned(
     _note_liftover(matching, snps, found, ledger, is_last=role == "outcome")
 
     both = snps.joined(matching.hits, matching.sign).where(matching.matched)
-    if not panel and first.mapping.has_one_allele and file.mapping.has_one_allele:
+    if both_are_lone and not panel:
         _check_lone_alleles(matching, file, ledger)
     comparison = check_frequencies(both, ledger, f"{first.name} and {file.name}")
     for each in (first, file) if len(both) else ():
@@ -105,8 +106,7 @@ def note_matching(matching: Matching, found: Found, ledger: Ledger) -> None:
 
 
 def note_extract(found: Found, absent: Flags, ledger: Ledger) -> None:
-    is_extract = found.total_rows < WHOLE_GENOME_ROWS and not found.file.fetching
-    if is_extract and 3 * absent.sum() > len(absent):
+    if is_extract(found) and 3 * absent.sum() > len(absent):
         ledger.warn(
             "dropped_for_an_extract",
             f"{found.file.name} has only {count(found.total_rows, 'row')}, and lacks many of the "

@@ -86,10 +86,10 @@ class _Track:
     """The SNPs in order of position. `owner` is the kept SNP that settled each, or -1."""
 
     def __init__(self, snps: Matched, loci: Ints, settings: Settings) -> None:
-        self.order, self.window = np.argsort(loci, kind="stable"), int(settings.clump_kb * 1000)
-        self.loci = loci[self.order]
-        self.starts = self.loci.searchsorted(self.loci - self.window)
-        self.stops = self.loci.searchsorted(self.loci + self.window, side="right")
+        self.order, window = np.argsort(loci, kind="stable"), int(settings.clump_kb * 1000)
+        loci = loci[self.order]
+        self.starts = loci.searchsorted(loci - window)
+        self.stops = loci.searchsorted(loci + window, side="right")
         self.owner = np.where(self.stops - self.starts == 1, np.arange(len(loci)), -1)
         self._lead = snps.lead
 

@@ -106,7 +106,7 @@ def harmonise(snps: Matched, rule: str, ledger: Ledger, *, trust_frequencies: bo
         if rule == "drop":
             return first.alleles
         if UNSTATED in (first.other_allele, second.other_allele):
-            return f"{first.alleles} against {second.alleles}"
+            return against(first, second)
         if not trust_frequencies:
             return f"{first.alleles}, frequencies cannot be trusted"
         if first.eaf is None or second.eaf is None:

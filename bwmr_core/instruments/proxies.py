@@ -12,10 +12,12 @@ from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.liftover import in_every_place
 from bwmr_core.instruments.matched import Matched, orientation, panel_signs
 from bwmr_core.instruments.matching import Matching
+from bwmr_core.opengwas.service import PROXY_R2
 from bwmr_core.sumstats.lookup import Wanted, look_up
 from bwmr_core.sumstats.rows import Picked, Rows
 
-MIN_R2 = 0.8
+# The report states one threshold, whether a panel or OpenGWAS found the proxies.
+MIN_R2 = PROXY_R2
 WINDOW = 500_000
 
 

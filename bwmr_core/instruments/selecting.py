@@ -86,9 +86,14 @@ def ranked_by(picked: Picked, log10_p: Floats, z: Floats) -> Picked:
     return replace(rows, log10_p=log10_p, z=z).pick()
 
 
+def is_extract(read: Collector) -> bool:
+    """A study of OpenGWAS is whole, however few rows were asked of it."""
+    return read.total_rows < WHOLE_GENOME_ROWS and not read.file.fetching
+
+
 def note_reverse(read: Collector, ledger: Ledger) -> None:
     """An outcome's file may be an extract, which lacks that trait's own instruments."""
-    if read.total_rows < WHOLE_GENOME_ROWS and not read.file.fetching:
+    if is_extract(read):
         ledger.warn(
             "reverse_from_an_extract",
             f"{read.file.name} has only {count(read.total_rows, 'row')}, not a whole genome. If "

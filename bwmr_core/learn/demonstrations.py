@@ -16,7 +16,7 @@ from bwmr_core.learn import takeaways
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.bwmr.published import BWMR, history
 from bwmr_core.methods.effects import Effects
-from bwmr_core.methods.estimate import OUTLIER_WEIGHT, Estimate, Outcome, WeightedFit
+from bwmr_core.methods.estimate import Estimate, Outcome, WeightedFit
 from bwmr_core.methods.ivw import IVW
 from bwmr_core.methods.luck import background_correlation, luck_of, without_luck
 from bwmr_core.methods.method import FitOptions
@@ -57,6 +57,10 @@ def _said(label: str, fit: Outcome) -> str:
     return f"{label}: {number(fit.beta)} ({interval(fit.ci_low, fit.ci_high)})"
 
 
+def _lines(fits: dict[str, Outcome]) -> list[Slope]:
+    return [Slope.of(key, fit) for key, fit in fits.items() if isinstance(fit, Estimate)]
+
+
 def _plot(study: Study, truth: float, lines: Sequence[Slope], weights: Floats | None) -> go.Figure:
     points = Points(study.effects, snp_ids(study.effects.n_snps), weights)
     return effects_scatter(points, [true_slope(truth), *lines], true_outliers=study.outliers)
@@ -70,20 +74,18 @@ def _scatter(
     takeaway: str,
     *notes: str,
 ) -> Demonstration:
-    lines = [Slope.of(key, fit) for key, fit in fits.items() if isinstance(fit, Estimate)]
     weights = next((fit.weights for fit in fits.values() if isinstance(fit, BwmrFit)), None)
     said = [_said(METHODS[key].label, fit) for key, fit in fits.items()]
     observations = [f"True effect: {truth:,g}", *said, *notes]
-    return Demonstration(
-        _plot(study, truth, lines, weights), observations, takeaway, study, chosen, truth
-    )
+    figure = _plot(study, truth, _lines(fits), weights)
+    return Demonstration(figure, observations, takeaway, study, chosen, truth)
 
 
 def _caught(study: Study, weights: Floats) -> str:
-    called = weights < OUTLIER_WEIGHT
+    true, false = (takeaways.n_called(snps, weights) for snps in (study.outliers, ~study.outliers))
     return (
-        f"True outliers caught: {(called & study.outliers).sum()} of {study.outliers.sum()}. "
-        f"Valid SNPs wrongly called outliers: {(called & ~study.outliers).sum()}."
+        f"True outliers caught: {true} of {study.outliers.sum()}. "
+        f"Valid SNPs wrongly called outliers: {false}."
     )
 
 
@@ -184,8 +186,7 @@ def shared_participants(seed: int, correlation: float, beta: float) -> Demonstra
     adjusted = METHODS[MIXTURE].run(
         without_luck(study.effects, luck, background.correlation), FitOptions()
     )
-    lines = [Slope.of(key, fit) for key, fit in fits.items() if isinstance(fit, Estimate)]
-    label = "Adjusted for luck and overlap"
+    lines, label = _lines(fits), "Adjusted for luck and overlap"
     if isinstance(adjusted, Estimate):
         lines.append(Slope(label, METHODS[MIXTURE].colour, "dash", adjusted.beta))
     observations = [

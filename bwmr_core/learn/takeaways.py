@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from bwmr_core.common.arrays import Flags
+from bwmr_core.common.arrays import Flags, Floats
 from bwmr_core.common.wording import number, series
 from bwmr_core.diagnostics.statistics import USUAL_POWER, Design
 from bwmr_core.methods.bwmr.fit import BwmrFit
@@ -17,6 +17,11 @@ ITERATIONS = (
 
 def holds(fit: Outcome, truth: float) -> bool:
     return isinstance(fit, Estimate) and fit.ci_low <= truth <= fit.ci_high
+
+
+def n_called(snps: Flags, weights: Floats) -> int:
+    """How many of these SNPs the weights call outliers."""
+    return int((snps & (weights < OUTLIER_WEIGHT)).sum())
 
 
 def the_idea(truth: float, bwmr: Outcome) -> str:
@@ -68,8 +73,7 @@ def small_pleiotropy(tau: float, truth: float, bwmr: Outcome, fixed: Outcome) ->
 def large_outliers(truth: float, outliers: Flags, bwmr: Outcome, ivw: Outcome) -> str:
     if not outliers.any():
         return "There are no outliers, so neither method has anything to resist. Add some."
-    called = bwmr.weights < OUTLIER_WEIGHT if isinstance(bwmr, WeightedFit) else False
-    caught = int((outliers & called).sum())
+    caught = n_called(outliers, bwmr.weights) if isinstance(bwmr, WeightedFit) else 0
     seen = f"BWMR catches {caught} of the {outliers.sum()} outliers"
     on_ivw = "still holds" if holds(ivw, truth) else "misses"
     start = f"Outliers pull the line their way. IVW's interval {on_ivw} the true effect. {seen}"
@@ -128,7 +132,7 @@ def units(truth: float, outliers: Flags, published: Outcome, mixture: Outcome) -
     elif not outliers.any():
         state = "Here there are no outliers to find, but larger numbers would make it invent some."
     else:
-        caught = int((outliers & (published.weights < OUTLIER_WEIGHT)).sum())
+        caught = n_called(outliers, published.weights)
         state = f"In these units it catches {caught} of the {outliers.sum()} outliers."
     return (
         f"It should not, but published BWMR's weights do. {state} Mixture BWMR, this software's "

@@ -163,4 +163,5 @@ def own_service() -> Service:
 
 @lru_cache(maxsize=1)
 def _service_at(address: str, token: str) -> Service:
+    """`address` is only for the cache, so that another address gets another service."""
     return Service(Connection(token))

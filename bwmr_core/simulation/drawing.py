@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bwmr_core.common.arrays import Floats, Ints
 from bwmr_core.methods.effects import Effects
+from bwmr_core.methods.signals import GENOME_WIDE_Z
 from bwmr_core.simulation.scenario import INDIVIDUAL, MISLEADING, Scenario
 from bwmr_core.simulation.study import Study
 
@@ -152,19 +153,19 @@ def _genotypes(
 
 
 def overlapping_genomes(
-    random: np.random.Generator, beta: float, correlation: float
+    random: Generator, beta: float, correlation: float
 ) -> tuple[Study, Floats, Floats]:
     """The significant SNPs of two studies whose errors correlate, and all SNPs' z-scores.
 
     A quarter of 16,000 loci affect the exposure, most too little to be found. Each has three SNPs
     in close LD, of which the best is taken.
     """
-    size, se, threshold = 16_000, 0.004, 5.45
+    size, se = 16_000, 0.004
     truth = 2.3 * random.standard_normal(size) * (random.random(size) < 0.25)
     of_locus, of_snp = random.standard_normal((2, 1, size)), random.standard_normal((2, 3, size))
     shared, own = 0.97**0.5 * of_locus + 0.03**0.5 * of_snp
     zx, zy = truth + shared, beta * truth + correlation * shared + (1 - correlation**2) ** 0.5 * own
-    loci = np.flatnonzero(np.abs(zx).max(axis=0) > threshold)
+    loci = np.flatnonzero(np.abs(zx).max(axis=0) > GENOME_WIDE_Z)
     chosen = np.abs(zx[:, loci]).argmax(axis=0), loci
     errors = np.full(len(loci), se)
     effects = Effects(se * zx[chosen], errors, se * zy[chosen], errors)
