@@ -12,7 +12,7 @@ import scipy
 from bwmr_core.analyses.result import InstrumentAnalysis
 from bwmr_core.common.findings import Finding, Verdict
 from bwmr_core.common.lazy import cached
-from bwmr_core.common.progress import Progress, silent
+from bwmr_core.common.progress import Progress, in_threads, silent
 from bwmr_core.diagnostics import readings
 from bwmr_core.diagnostics.cautions import (
     about_fits,
@@ -23,7 +23,7 @@ from bwmr_core.diagnostics.cautions import (
 )
 from bwmr_core.diagnostics.direction import Directions
 from bwmr_core.diagnostics.evidence import Evidence, lead_method
-from bwmr_core.diagnostics.statistics import leave_one_out
+from bwmr_core.diagnostics.leaving_out import leave_one_out
 from bwmr_core.diagnostics.verdict import Judgement, judge_pair
 from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.effects import Effects
@@ -43,6 +43,8 @@ from bwmr_core.sumstats.rows import optional_values
 
 _LOCUS_BASES, _LOCUS_FLANK = 1_000_000, 250_000
 WEIGHT_COLUMNS = {"weight": "bwmr", "weight_mixture": MIXTURE, "weight_unit_free": "bwmr_unit_free"}
+
+_SNPS_WORTH_THREADS = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,8 +148,13 @@ class Analysis(InstrumentAnalysis):
         """Take fits of these effects that were made elsewhere, as in a stack."""
         self._fits.update(fits)
 
+    def fit_all(self) -> None:
+        if self.n_snps >= _SNPS_WORTH_THREADS:
+            list(in_threads(self.fit, [key for key in self.methods if key not in self._fits]))
+
     @property
     def estimates(self) -> Mapping[str, Estimate]:
+        self.fit_all()
         return MappingProxyType({key: fit for key in self.methods if (fit := self.estimate(key))})
 
     @property
@@ -277,6 +284,7 @@ class Analysis(InstrumentAnalysis):
         return {key: (fit.beta, fit.se) for key in QUICK_METHODS if (fit := self.estimate(key))}
 
     def _answer(self) -> dict[str, Any]:
+        self.fit_all()
         numbers = ("snp", "gene", "beta_exposure", "se_exposure", "beta_outcome", "se_outcome")
         columns = {name: [getattr(snp, name) for snp in self.snps] for name in numbers}
         columns |= self.per_snp()

@@ -4,7 +4,8 @@ import multiprocessing
 import os
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
@@ -15,6 +16,8 @@ Progress = Callable[[float, str], None]
 Item = TypeVar("Item")
 Done = TypeVar("Done")
 _MOST_PROCESSES = 4
+# More would only wait for the interpreter.
+_MOST_THREADS = 2
 
 
 def silent(share: float, label: str) -> None:
@@ -31,6 +34,15 @@ def usable_cores() -> int:
     if sys.platform != "linux" or threading.active_count() > 1:
         return 1
     return min(_MOST_PROCESSES, len(os.sched_getaffinity(0)))
+
+
+def in_threads(work: Callable[[Item], Done], items: Iterable[Item]) -> Iterator[Done]:
+    """In order, for work that is mostly in NumPy. Closing the iterator drops what is left."""
+    pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def in_shares(

@@ -7,8 +7,8 @@ from bwmr_core.dashboard.session.workspace import Workspace
 from bwmr_core.dashboard.widgets import snp_selection
 from bwmr_core.dashboard.widgets.controls import download, progress_bar, text_table
 from bwmr_core.dashboard.widgets.markdown import plain
+from bwmr_core.diagnostics.leaving_out import refusal
 from bwmr_core.diagnostics.readings import Reading
-from bwmr_core.diagnostics.statistics import refusal
 from bwmr_core.kinds import summary_of
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.views import tables, text_tables

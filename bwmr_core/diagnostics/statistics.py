@@ -10,15 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from bwmr_core.common import limits
 from bwmr_core.common.arrays import Flags, Floats
 from bwmr_core.common.distributions import chi_square_log10_p, critical_value, student_log10_p
-from bwmr_core.common.errors import CannotFit
-from bwmr_core.common.progress import Progress
 from bwmr_core.methods.bwmr.fit import BwmrFit
-from bwmr_core.methods.effects import Effects, chunk_slices
-from bwmr_core.methods.estimate import Estimate, Outcome
-from bwmr_core.methods.method import FitOptions, Method
+from bwmr_core.methods.effects import Effects
+from bwmr_core.methods.estimate import Estimate
 
 WEAK_F = 10
 USUAL_POWER = 0.8
@@ -92,31 +88,6 @@ def radial(effects: Effects) -> Radial:
         across, up = effects.x / noise, effects.y / noise
         beta = float(across @ up / (across @ across))
     return Radial(beta, across, up, (up - beta * across) ** 2)
-
-
-def refusal(n_snps: int, method: Method) -> str:
-    if method.min_snps < n_snps <= limits.SNPS_FOR_LEAVE_ONE_OUT:
-        return ""
-    return (
-        f"Leave-one-out for {method.label} takes {method.min_snps + 1} to "
-        f"{limits.SNPS_FOR_LEAVE_ONE_OUT:,} SNPs; this analysis has {n_snps:,}."
-    )
-
-
-def leave_one_out(
-    effects: Effects, method: Method, options: FitOptions, progress: Progress
-) -> list[Outcome]:
-    """True refits from the method's own starting values, a stack at a time."""
-    n_snps = effects.n_snps
-    if reason := refusal(n_snps, method):
-        raise CannotFit(reason)
-    others = np.arange(n_snps - 1)
-    outcomes: list[Outcome] = []
-    for chunk in chunk_slices(n_snps, n_snps):
-        progress(chunk.start / n_snps, f"Refitting {method.label} without each SNP")
-        sets = [effects[others + (others >= left)] for left in range(chunk.start, chunk.stop)]
-        outcomes += method.run_many(sets, options)
-    return outcomes
 
 
 def detectable_effect(fit: Estimate) -> float:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -63,11 +64,16 @@ class Method:
         for size, positions in by_size.items():
             for chunk in chunk_slices(len(positions), size):
                 stack = Effects.stack([sets[position] for position in positions[chunk]])
-                with np.errstate(all="ignore"):
-                    builders = list(self.fit_stack(stack, options))
-                for position, build in zip(positions[chunk], builders, strict=True):
-                    outcomes[position] = _attempt(build)
+                fitted = self.run_stack(stack, options)
+                for position, outcome in zip(positions[chunk], fitted, strict=True):
+                    outcomes[position] = outcome
         return outcomes
+
+    def run_stack(self, stack: Effects, options: FitOptions) -> list[Outcome]:
+        """One data set to a row, of a size that the method takes."""
+        if self.fit_stack is None or not stack.x.any(axis=1).all():
+            return [self.run(stack[row], options) for row in range(len(stack.x))]
+        return built(partial(self.fit_stack, stack, options))
 
     def _refusal(self, effects: Effects) -> str:
         has = f"this analysis has {effects.n_snps:,}"
@@ -76,6 +82,12 @@ class Method:
         if effects.n_snps > self.max_snps:
             return f"takes at most {count(self.max_snps, 'SNP')}; {has}"
         return "" if effects.x.any() else "has no slope to fit: every exposure effect is 0"
+
+
+def built(fit_stack: Callable[[], Iterable[Callable[[], Estimate]]]) -> list[Outcome]:
+    with np.errstate(all="ignore"):
+        builders = list(fit_stack())
+    return [_attempt(build) for build in builders]
 
 
 def _attempt(build: Callable[[], Estimate]) -> Outcome:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from bwmr_core import InputError
+from bwmr_core.diagnostics import leaving_out
 from bwmr_core.methods.effects import Effects
 from bwmr_core.methods.method import FitOptions
 from bwmr_core.methods.registry import METHODS
@@ -61,6 +62,18 @@ def test_leave_one_out_is_a_true_refit(method):
         assert analysis.leave_one_out(method)[left].as_numbers() == pytest.approx(
             alone.as_numbers()
         )
+
+
+@pytest.mark.parametrize("beta", [0.3, 1.0])
+def test_leave_one_out_of_very_many_snps_is_as_good_as_a_true_refit(beta, monkeypatch):
+    monkeypatch.setattr(leaving_out, "MOST_REFITTED_WHOLE", 100)
+    analysis = analyse_tables(*study_tables(n_snps=400, beta=beta, share=0.1), instruments="list")
+    quick, n_snps = analysis.leave_one_out("bwmr"), analysis.n_snps
+    assert n_snps > 300 and min(fit.iterations for fit in quick) < analysis.fit("bwmr").iterations
+    for left in range(0, n_snps, 9):
+        true = METHODS["bwmr"].run(analysis.effects[np.arange(n_snps) != left], FitOptions())
+        assert quick[left].beta == pytest.approx(true.beta, abs=0.01 * true.se)
+        assert quick[left].se == pytest.approx(true.se, rel=0.01)
 
 
 def test_disagreeing_fits_temper_the_verdict_and_name_the_snps():

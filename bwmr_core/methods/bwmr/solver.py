@@ -20,6 +20,8 @@ _HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 # A scalar for one data set, a (sets, 1) column for a stack.
 PerSet = Any
 MAX_ITERATIONS = 5_000
+# OpenBLAS shares a longer product among threads, which on a busy machine wait for each other.
+_LONGEST_FOR_BLAS = 10_000
 
 
 class Problem(NamedTuple):
@@ -58,6 +60,9 @@ def total(values: Floats) -> PerSet:
 
 
 def dot(left: Floats, right: Floats) -> PerSet:
+    if left.shape[-1] > _LONGEST_FOR_BLAS:
+        products = np.einsum("...i,...i", left, right)
+        return products if left.ndim == 1 else products[:, None]
     return left.dot(right) if left.ndim == 1 else np.vecdot(left, right)[:, None]
 
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.common.progress import Progress, silent
-from bwmr_core.diagnostics.statistics import refusal
+from bwmr_core.diagnostics.leaving_out import refusal
 from bwmr_core.methods.bwmr.fit import BwmrFit
 from bwmr_core.methods.registry import METHODS, VARIATIONAL_METHODS
 from bwmr_core.views.figures import checks, per_snp
