@@ -5,6 +5,7 @@ import streamlit as st
 from bwmr_core.analyses.result import Result
 from bwmr_core.dashboard import region
 from bwmr_core.dashboard.widgets import frame
+from bwmr_core.dashboard.widgets.analysis_gate import unusual_settings
 from bwmr_core.dashboard.widgets.file_card import questions
 
 st.title("What would a drug aimed at one gene do?", anchor=False)
@@ -20,3 +21,5 @@ if work.is_complete:
         questions(work)
     if isinstance(result, Result):
         frame.show_result(work, result)
+else:
+    unusual_settings(work)

@@ -94,11 +94,14 @@ def _kind_of_outcome(workspace: Workspace, analysis: Analysis) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", key="disease"):
         st.markdown(
-            plain(f"Is {shorten(outcome.trait.name)} a disease, or another yes/no trait?"),
+            plain(f"Is {shorten(outcome.trait.name)} a disease (yes/no)?"),
             width="content",
         )
+        answers = st.container(horizontal=True, wrap=False, width="content")
         for label, answer in (("Yes: show odds ratios", scale), ("No", "linear")):
-            st.button(label, on_click=guarded(partial(workspace.describe, side, "scale", answer)))
+            answers.button(
+                label, on_click=guarded(partial(workspace.describe, side, "scale", answer))
+            )
 
 
 def other_plots(workspace: Workspace, analysis: Analysis, drawn: dict[str, Exhibit]) -> None:

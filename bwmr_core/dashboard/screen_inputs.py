@@ -13,6 +13,7 @@ from bwmr_core.dashboard.session import arrival, data_folder
 from bwmr_core.dashboard.session.screening import GROUPS, Screening
 from bwmr_core.dashboard.session.slot import Slot
 from bwmr_core.dashboard.widgets import file_card, uploads
+from bwmr_core.dashboard.widgets.analysis_gate import what_was_reset
 from bwmr_core.dashboard.widgets.controls import bound, progress_bar, show_warnings
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.dashboard.widgets.settings import setting_control, settings_section
@@ -80,6 +81,7 @@ def inputs(screening: Screening) -> None:
 
 
 def run_controls(screening: Screening) -> None:
+    what_was_reset(screening)
     files = {side: list(screening.uploads[group].values()) for group, side in GROUPS.items()}
     if ready := bool(files["exposure"] and files["outcome"]):
         _say_what_is_sent(screening, files)

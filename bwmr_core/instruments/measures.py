@@ -140,7 +140,8 @@ def scale_if_a_disease(measure: Measure) -> str | None:
     if measure.trait.scale != "linear":
         return None
     if measure.has_counts:
-        return "risk"
+        is_too_noisy = _log_odds_noise(measure) >= _LOG_ODDS_NOISE[1]
+        return "log_odds" if is_too_noisy else "risk"
     is_linear = measure.trait.dialect in LINEAR_MODELS or _noise(measure, measure.n) < _LEAST_NOISE
     return None if is_linear or measure.trait.units else "log_odds"
 

@@ -80,6 +80,7 @@ LESSONS = {
             "n_snps": Slider("Number of SNPs", 10, 100, 5, 40),
         },
         demonstrations.the_idea,
+        seed=1,
     ),
     "weak": Lesson(
         "Weak SNPs",

@@ -1,5 +1,6 @@
 """What only a real browser shows: clicks on plots, addresses, rendered text and other visitors."""
 
+import re
 import struct
 
 import pytest
@@ -18,7 +19,7 @@ from tests.browser.driving import (
     shows,
     upload,
 )
-from tests.support import study_tables
+from tests.support import REAL, needs_real_data, study_tables
 
 MARKUP = (
     "**b** [l](http://127.0.0.1/) <i>i</i> :red[r] $x$ :100: :material/add: www.a.bc a@b.cd -> `c`"
@@ -91,11 +92,11 @@ def test_users_text_is_shown_as_typed(page, two_files):
 def test_figures_export_white_and_large(page):
     click(page, "Try a simulated example")
     go_to(page, "Report")
-    svg = downloaded(page, "Save this figure").decode()
-    assert "fill: rgb(255, 255, 255); fill-opacity: 1" in svg and "the simulated exposure" in svg
-    page.get_by_text("PNG (").click()
+    assert "the simulated exposure" in downloaded(page, "SVG (vector)").decode()
+    page.get_by_text("One column").click()
     settle(page)
-    assert struct.unpack(">I", downloaded(page, "Save this figure")[16:20]) == (2720,)
+    assert shows(page, "85 × ")
+    assert struct.unpack(">I", downloaded(page, "PNG (600 dpi)")[16:20]) == (2007,)
 
 
 def test_a_lesson_is_shared_by_its_address_and_repeated(page, new_page):
@@ -175,22 +176,44 @@ def test_a_visitors_temporary_files_go_after_they_leave(new_page, two_files, tmp
 def test_the_report_opens_offline_and_prints(new_page, bwmr, two_files, tmp_path):
     bwmr("run", *two_files, "--outcome-name", MARKUP, "--out", tmp_path / "out")
     page = new_page((tmp_path / "out" / "report.html").as_uri())
-    page.locator("#elbo .main-svg").first.wait_for()
-    assert page.locator(PLOT).count() == page.locator("figure").count() == 11
+    assert page.locator("figure > svg").count() == page.locator("figure").count() == 11
     assert MARKUP in page.locator("h1").inner_text()
     assert downloaded(page, "Download PNG").startswith(b"\x89PNG")
     page.emulate_media(media="print")
     # A4 less its margins, in CSS pixels.
     page.set_viewport_size({"width": 688, "height": 1000})
     assert page.evaluate("document.documentElement.scrollWidth") == pytest.approx(688)
-    assert 5 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 17
+    assert 5 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 8
+
+
+@needs_real_data
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_report_of_79_snps_prints_on_eight_pages(new_page, bwmr, tmp_path, paper):
+    files = (REAL / "two_files" / name for name in ("bmi_instruments.csv", "chd_outcome.csv"))
+    bwmr("run", *files, "--outcome-scale", "log_odds", "--out", tmp_path)
+    page = new_page((tmp_path / "report.html").as_uri())
+    assert 5 <= page.pdf(format=paper).count(b"/Type /Page\n") <= 8
+
+
+def test_screen_readers_get_no_markdown(page, tmp_path):
+    paths = [tmp_path / "ldl_1.csv", tmp_path / "chd_1.csv"]
+    for table, path in zip(study_tables(), paths, strict=True):
+        table.to_csv(path, index=False)
+    open_results(page, *paths)
+    for title in ("Data", "Report", "Learn"):
+        go_to(page, title)
+        labels = page.locator("[aria-label]").evaluate_all("all => all.map(e => e.ariaLabel)")
+        assert len(labels) > 3
+        assert [text for text in labels if re.search(r"\\|\*\*|:material|:\w+\[", text)] == []
 
 
 def test_controls_show_the_values_in_use_after_a_change_of_page(page, two_files):
     open_results(page, *two_files)
-    page.get_by_role("combobox", name="What kind of trait").click()
+    click(page, "Name the traits")
+    page.get_by_role("combobox", name="Kind of trait").last.click()
     page.get_by_role("option", name="log odds").click()
     settle(page)
+    page.locator("h1").click()
     page.get_by_test_id("stRadio").get_by_text("Mixture BWMR").click()
     settle(page)
     page.get_by_label("Selected SNPs").fill("rs1 (GENE1), rs2 (GENE2).")

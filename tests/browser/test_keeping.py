@@ -1,6 +1,6 @@
 """Work outlives a reload and a lost connection, and stays with its own browser."""
 
-from tests.browser.driving import click, go_to, open_results, settle, shows, upload
+from tests.browser.driving import click, dashboard, go_to, open_results, settle, shows, upload
 from tests.support import study_tables
 
 
@@ -62,6 +62,42 @@ def test_a_lost_connection_and_a_closed_tab_lose_nothing(browser, address, two_f
     click(page, "Continue with")
     assert shows(page, "Ready: 30 SNPs")
     context.close()
+
+
+def test_an_open_tab_keeps_its_work_after_a_network_blip(browser, two_files):
+    context, sockets = browser.new_context(), []
+    context.route_web_socket(
+        "**/stream", lambda socket: sockets.append((socket, socket.connect_to_server()))
+    )
+    with dashboard("--keep-minutes", "0.2") as (url, _):
+        page = context.new_page()
+        page.goto(url)
+        open_results(page, *two_files)
+        for end in sockets[0]:
+            end.close()
+        # Twice as long as absent visitors' work is kept.
+        page.wait_for_timeout(24_000)
+        go_to(page, "Data")
+        assert len(sockets) == 2 and shows(page, "Ready: 30 SNPs")
+    context.close()
+
+
+def test_an_analysis_is_there_after_a_restart(new_page, two_files, tmp_path):
+    environment = {"BWMR_HOME": str(tmp_path / "home"), "BWMR_HISTORY": "on"}
+    with dashboard(environment=environment) as (url, _):
+        open_results(new_page(url), *two_files)
+    for path in two_files:
+        path.unlink()
+    with dashboard("--no-history", environment=environment) as (url, _):
+        page = new_page(url)
+        settle(page)
+        assert shows(page, "Where people get them")
+        assert page.get_by_text("Your recent analyses").count() == 0
+    with dashboard(environment=environment) as (url, _):
+        page = new_page(url)
+        assert shows(page, "Your recent analyses")
+        page.get_by_role("button", name="Open", exact=True).click()
+        assert shows(page, "30 SNPs)")
 
 
 def test_one_press_of_back_leads_to_the_page_before(page, two_files):

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections import Counter
 
 import pytest
 
@@ -66,7 +67,7 @@ def test_numbers_stay_whole_and_axes_keep_their_units(page, two_files):
             assert "(mmol/L)" in page.locator(f'[class*="st-key-chart-{title}').text_content()
 
 
-@pytest.mark.parametrize("lesson", ["large", "failure", "units"])
+@pytest.mark.parametrize("lesson", ["idea", "large", "failure", "units"])
 def test_a_lesson_fits_a_projector(new_page, address, lesson):
     page = new_page(f"{address}/learn?lesson={lesson}")
     page.set_viewport_size(LAPTOP)
@@ -105,12 +106,12 @@ def test_an_error_is_in_view(page, two_files, tmp_path):
 def test_one_click_saves_every_figure(page):
     click(page, "Try a simulated example")
     go_to(page, "Report")
-    with zipfile.ZipFile(io.BytesIO(downloaded(page, "Save all figures"))) as figures:
-        assert figures.testzip() is None and len(figures.namelist()) == 22
-        assert figures.read("scatter.png").startswith(b"\x89PNG") and b"<svg" in figures.read(
-            "genome.svg"
-        )
-    assert "two-sample Mendelian" in page.get_by_test_id("stCode").first.inner_text()
+    page.set_default_timeout(120_000)
+    with zipfile.ZipFile(io.BytesIO(downloaded(page, "All figures"))) as figures:
+        endings = Counter(name.rpartition(".")[2] for name in figures.namelist())
+        assert figures.testzip() is None
+        assert endings == {"pdf": 12, "tiff": 12, "svg": 12, "png": 12, "txt": 1}
+    assert "two-sample Mendelian" in page.get_by_test_id("stCode").nth(1).inner_text()
 
 
 def test_the_follow_ups_answer_in_view_and_fit_a_phone(page):

@@ -57,7 +57,8 @@ def _write(holder: list[Result]) -> None:
     result = holder.pop()
     files, settings = result.provenance.trait_files, result.settings
     parts = [(f.name, f.sha256, f.choices.sheet, f.choices.study, f.choices.trait) for f in files]
-    identity = repr((result.KIND, parts, settings.reverse, settings.gene, settings.region))
+    question = settings.reverse, settings.both_directions, settings.gene, settings.region
+    identity = repr((result.KIND, parts, question))
     name = hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:16]
     names = list(dict.fromkeys(file.name for file in files))
     detail = ", ".join(names) if len(names) < 4 else count(len(names), "file")

@@ -60,8 +60,12 @@ class Screening(Workspace):
     def show_saved(self, result: Result) -> None:
         self.add_run(cast(Screen, result), "(saved)")
 
+    def _trait_sources(self) -> list[Source]:
+        return [*self.uploads["exposures"].values(), *self.uploads["outcomes"].values()]
+
     def set_files(self, group: str, files: dict[str, Source]) -> None:
-        self.uploads[group] = files
+        with self.changing_files():
+            self.uploads[group] = files
         left = {source for files in self.uploads.values() for source in files.values()}
         self.choices = {key: said for key, said in self.choices.items() if key[0] in left}
         self.names = {source: name for source, name in self.names.items() if source in left}

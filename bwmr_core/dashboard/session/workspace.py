@@ -156,12 +156,11 @@ class Workspace:
         """One rule for every page. Exclusions go when any trait does, and the other settings when
         none of the files that they were made for is left. The user is told of both.
         """
-        before, files = self._unusual(), {key: slot.source for key, slot in self.slots.items()}
-        traits = [source for key, source in files.items() if key != "selection"]
+        before, traits = self._unusual(), self._trait_sources()
         if self._made_for[0] != before or not self._made_for[1]:
             self._made_for = before, [ref(source) for source in traits]
         yield
-        left = [slot.source for slot in self.slots.values()]
+        left = self._trait_sources()
         if any(source not in left for source in traits):
             self.change(exclude=())
         if traits and not any(earlier() in left for earlier in self._made_for[1]):
@@ -169,6 +168,9 @@ class Workspace:
             self._made_for = Settings(), []
         self._made_for = self._unusual(), self._made_for[1]
         self.undone = tuple(dict.fromkeys([*self.undone, *_in_brief(before, but=self.settings)]))
+
+    def _trait_sources(self) -> list[Source]:
+        return [slot.source for key, slot in self.slots.items() if key != "selection"]
 
     def _unusual(self) -> Settings:
         """Less the swap, which a new file settles."""

@@ -60,10 +60,14 @@ def _notice(text: str, label: str, action: Callable[[], None] | None = None) -> 
         return st.button(f":blue[{label}]", on_click=action, type="tertiary")
 
 
-def unusual_settings(workspace: Workspace) -> None:
+def what_was_reset(workspace: Workspace) -> None:
     if workspace.undone:
         undone = f"Since the files changed, these were reset: {'; '.join(workspace.undone)}."
         _notice(undone, "OK", partial(setattr, workspace, "undone", ()))
+
+
+def unusual_settings(workspace: Workspace) -> None:
+    what_was_reset(workspace)
     if said := workspace.unusual_settings():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(

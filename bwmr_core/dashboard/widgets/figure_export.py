@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from bwmr_core.dashboard import preloading
-from bwmr_core.dashboard.widgets.controls import download, side_by_side
+from bwmr_core.dashboard.widgets.controls import download
 from bwmr_core.dashboard.widgets.markdown import plain
 from bwmr_core.methods.registry import METHODS
 from bwmr_core.settings import NAME_LENGTH
@@ -27,7 +27,7 @@ def figure_export(summary: Summary[Any], weights_of: str | None = None) -> None:
     from bwmr_core.views.paper import printing
     from bwmr_core.views.paper.panel import SNP_NAMES, Wording
 
-    controls, preview = side_by_side("paper", [2, 5])
+    controls, preview = st.columns([2, 5], gap="medium")
     with controls:
         choice, (offered, usual) = st.container(), summary.figure_methods()
         methods = usual

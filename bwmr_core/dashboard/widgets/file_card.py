@@ -158,6 +158,8 @@ def _preview(file: Sumstats) -> str:
         if columns
         else ([], [])
     )
+    # A long header may wrap, so that more columns are in view.
+    own = [header.replace(".", ".<wbr>") for header in own]
     return (
         f'<div class="preview" tabindex="0"><table aria-label="The {file.side} as it was read">'
         f'<thead><tr class="own"><th>{"</th><th>".join(own)}</th></tr>'

@@ -22,6 +22,8 @@ def recent_analyses(*, is_folded: bool = False) -> None:
         st.header("Your recent analyses", anchor=False)
     for each in in_view:
         _row(each)
+    if in_view:
+        st.caption(plain(f"Kept on this computer, in {recent.folder()}."))
     if len(kept) > len(in_view):
         with st.expander("Earlier ones" if in_view else "Your recent analyses"):
             for each in kept[len(in_view) :]:

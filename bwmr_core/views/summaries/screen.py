@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 MARKS = (
     "Black triangles pass the strict Bonferroni correction; white ones pass only a 5% false "
     "discovery rate (FDR). A ring marks a firm verdict, which holds when pleiotropy is allowed "
-    "for, and a square any other. A cross marks a pair with a warning. A pair with too few SNPs "
-    "for the method shows its Wald ratio or IVW, and a blank cell could not be analysed."
+    "for, and a square any other. A cross marks a pair with a warning. Where the method has no "
+    "answer, as with too few SNPs, a cell shows another's, such as the Wald ratio. A blank cell "
+    "could not be analysed."
 )
 _STRONGEST_SHOWN, _DESCRIBED = 20, 5
 _THRESHOLDS = {"p < 0.05": "p", "FDR 5%": "q_fdr", "Bonferroni 5%": "p_bonferroni"}
