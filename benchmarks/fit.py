@@ -1,6 +1,11 @@
 """One BWMR fit, beside the same fit with the R package's dense inverse."""
 
+import os
 import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from benchmarks.harness import Scoreboard, gwas_effects, in_fresh_process, seconds
@@ -20,6 +25,18 @@ def dense(effects: Effects) -> float:
     return dense_variance(effects.y, solve(*set_up(effects, FitOptions())).state) ** 0.5
 
 
+@contextmanager
+def every_core_busy() -> Iterator[None]:
+    loop = [sys.executable, "-c", "while True: pass"]
+    rivals = [subprocess.Popen(loop) for _ in range(1 + (os.cpu_count() or 1))]
+    try:
+        yield
+    finally:
+        for rival in rivals:
+            rival.kill()
+            rival.wait()
+
+
 def main() -> None:
     board = Scoreboard()
     for n_snps, data_sets, repeats, target in ((76, 9, 50, 2), (1880, 1, 1, 300)):
@@ -33,6 +50,11 @@ def main() -> None:
     cost = in_fresh_process(ours, gwas_effects(100_000))
     board.show("100,000 SNPs", cost.seconds, "s", high=1.2)
     board.show("100,000 SNPs, peak memory", cost.megabytes, "MB", high=300)
+    sets = [gwas_effects(n_snps) for n_snps in (30_000, 100_000)]
+    with every_core_busy():
+        small, large = (seconds(partial(ours, effects), 9) for effects in sets)
+    board.show("30,000 SNPs on a busy machine", small, "s")
+    board.show("  against 100,000 there", small / large, "×", high=0.5)
     board.finish()
 
 

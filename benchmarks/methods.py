@@ -33,12 +33,12 @@ def everything(n_snps: int) -> None:
 
 def everything_once_loaded(n_snps: int) -> float:
     everything(20)
-    return seconds(partial(everything, n_snps), 5 if n_snps < 500 else 1)
+    return seconds(partial(everything, n_snps), 5)
 
 
 def main() -> None:
     board = Scoreboard()
-    for n_snps, target in ((80, 0.5), (2000, 10)):
+    for n_snps, target in ((80, 0.5), (2000, 2)):
         cost = in_fresh_process(everything_once_loaded, n_snps)
         board.show(f"Every method and diagnostic, {n_snps} SNPs", cost.result, "s", high=target)
         board.show("  peak memory", cost.megabytes, "MB", high=500)

@@ -148,13 +148,13 @@ class Analysis(InstrumentAnalysis):
         """Take fits of these effects that were made elsewhere, as in a stack."""
         self._fits.update(fits)
 
-    def fit_all(self) -> None:
+    def _fit_together(self) -> None:
         if self.n_snps >= _SNPS_WORTH_THREADS:
             list(in_threads(self.fit, [key for key in self.methods if key not in self._fits]))
 
     @property
     def estimates(self) -> Mapping[str, Estimate]:
-        self.fit_all()
+        self._fit_together()
         return MappingProxyType({key: fit for key in self.methods if (fit := self.estimate(key))})
 
     @property
@@ -283,8 +283,11 @@ class Analysis(InstrumentAnalysis):
     def check_values(self) -> dict[str, tuple[float, float]]:
         return {key: (fit.beta, fit.se) for key in QUICK_METHODS if (fit := self.estimate(key))}
 
+    def to_dict(self) -> dict[str, Any]:
+        self._fit_together()
+        return super().to_dict()
+
     def _answer(self) -> dict[str, Any]:
-        self.fit_all()
         numbers = ("snp", "gene", "beta_exposure", "se_exposure", "beta_outcome", "se_outcome")
         columns = {name: [getattr(snp, name) for snp in self.snps] for name in numbers}
         columns |= self.per_snp()

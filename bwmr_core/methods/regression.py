@@ -43,7 +43,13 @@ def fit_lines(stack: Effects, *, intercept: bool = False) -> list[Line]:
 
 def slopes_without_each(x: Floats, y: Floats, weight: Floats) -> Floats:
     """The slope through the origin with each SNP left out in turn."""
-    return sums_without_each(weight * x * y) / sums_without_each(weight * x * x)
+    weighted = weight * x
+    products, squares = weighted * y, weighted * x
+    spread = squares.sum(axis=-1, keepdims=True)
+    if (2 * squares.max(axis=-1, keepdims=True) < spread).all():
+        # No SNP dominates, so subtracting is safe, and it is faster.
+        return (products.sum(axis=-1, keepdims=True) - products) / (spread - squares)
+    return sums_without_each(products) / sums_without_each(squares)
 
 
 def sums_without_each(values: Floats) -> Floats:

@@ -20,15 +20,19 @@ _RIVAL_PEAKS = 3
 _NEWTON_STEPS = 4
 
 
-def mad(values: Floats) -> Floats:
-    return 1.4826 * np.median(np.abs(values - np.median(values, axis=-1, keepdims=True)), axis=-1)
+def mad(values: Floats, median: Floats | None = None) -> Floats:
+    median = np.median(values, axis=-1, keepdims=True) if median is None else median
+    return 1.4826 * np.median(np.abs(values - median), axis=-1)
 
 
 def density_peaks(ratios: Floats, weights: Floats) -> Floats:
     """The highest point of each row's weighted Gaussian kernel density."""
-    bandwidth = 0.9 * np.minimum(ratios.std(axis=1, ddof=1), mad(ratios)) * ratios.shape[1] ** -0.2
     order = np.argsort(ratios, axis=1)
     ratios, weights = np.take_along_axis(ratios, order, axis=1), (weights / weights.sum())[order]
+    n_snps = ratios.shape[1]
+    middle = (ratios[:, (n_snps - 1) // 2] + ratios[:, n_snps // 2]) / 2
+    spread = np.minimum(ratios.std(axis=1, ddof=1), mad(ratios, middle[:, None]))
+    bandwidth = 0.9 * spread * n_snps**-0.2
     # Closing the wide gaps lets a short, fine grid cover even the wildest ratio.
     gaps = np.diff(ratios, axis=1, prepend=ratios[:, :1])
     gaps /= np.where(bandwidth > 0, bandwidth, 1)[:, None]
@@ -38,7 +42,7 @@ def density_peaks(ratios: Floats, weights: Floats) -> Floats:
     nearest = np.abs(places - peak[:, None]).argmin(axis=1)
     found = ratios[rows, nearest] + (peak - places[rows, nearest]) * bandwidth
     # With no bandwidth, most ratios are one and the same value.
-    return np.where(bandwidth > 0, found, np.median(ratios, axis=1))
+    return np.where(bandwidth > 0, found, middle)
 
 
 def _grid_peaks(places: Floats, weights: Floats) -> Floats:

@@ -51,8 +51,8 @@ def test_clicking_lassoing_and_ticking_light_up_other_plots_and_refit(page, two_
     settle(page)
     low, high = plot(page, "scatter").evaluate("p => p._fullLayout.yaxis.range")
     corners = [
-        (0.03, low * 0.98),
-        (0.03, high * 0.98),
+        (0.032, low * 0.98),
+        (0.032, high * 0.98),
         (effects.x.max() + 0.002, high * 0.98),
         (effects.x.max() + 0.002, low * 0.98),
     ]
@@ -63,10 +63,10 @@ def test_clicking_lassoing_and_ticking_light_up_other_plots_and_refit(page, two_
         page.mouse.move(*place, steps=4)
     page.mouse.up()
     settle(page)
-    lassoed = int((effects.x > 0.03).sum())
+    lassoed = int((effects.x > 0.032).sum())
     assert ringed(page, "funnel") == lassoed > 1
 
-    row = int((effects.x < 0.03).argmax())
+    row = int((effects.x < 0.032).argmax())
     page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 52 + 35 * row})
     settle(page)
     assert ringed(page, "scatter") == lassoed + 1

@@ -96,11 +96,12 @@ def test_an_error_is_in_view(page, two_files, tmp_path):
     open_results(page, *two_files)
     go_to(page, "Data")
     page.get_by_text("Add an LD panel").click()
-    (tmp_path / "EUR.bed").write_bytes(b"l\x1b\x01")
-    box(page, "LD panel").set_input_files(tmp_path / "EUR.bed")
-    assert shows(page, "EUR lacks its .bim and .fam")
+    (tmp_path / "EUR.zip").write_bytes(b"PK\x03\x04 and no more")
+    box(page, "LD panel").set_input_files(tmp_path / "EUR.zip")
+    error = page.get_by_test_id("stAlertContentError")
+    assert "EUR.zip" in error.inner_text()
     page.wait_for_timeout(600)
-    assert 60 < bottom(page.get_by_text("EUR lacks its")) < page.viewport_size["height"]
+    assert 60 < bottom(error) < page.viewport_size["height"]
 
 
 def test_one_click_saves_every_figure(page):

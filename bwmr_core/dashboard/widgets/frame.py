@@ -136,8 +136,12 @@ def _exclusions(work: Workspace, snps: Sequence[str]) -> None:
 
 
 def _answers(summary: Summary[Any]) -> None:
-    for verdict, numbers, checks in summary.answers():
-        st.markdown(f"{grade_badge(verdict)} **{prose(verdict.text)}** {prose(numbers)}")
-        show_checks(checks)
+    answers = summary.answers()
+    for at in range(0, len(answers), 2):
+        places = side_by_side(f"answers-{at}") if len(answers) > 1 else [st.container()]
+        for place, (verdict, numbers, checks) in zip(places, answers[at:], strict=False):
+            with place:
+                st.markdown(f"{grade_badge(verdict)} **{prose(verdict.text)}** {prose(numbers)}")
+                show_checks(checks)
     for remark in summary.remarks():
         st.markdown(prose(remark))

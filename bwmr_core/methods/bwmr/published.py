@@ -75,7 +75,7 @@ class LastIterations:
         state = state._replace(weight_sum=total(state.weight))
         problem = pose(self._effects[kept], np.zeros(kept.shape))
         for _ in range(iterations):
-            state = iterate(problem, state, self._options.prior_a0)
+            state = iterate(problem, state, self._options.prior_a0, scored=False)
         solution = Solution(state, np.full(rows, iterations), np.ones(rows, dtype=bool))
         return fit_builders(problem, solution)
 

@@ -102,8 +102,10 @@ def start(problem: Problem, *, gamma_variance: Floats, weight: Floats, tau2: Per
     )
 
 
-def iterate(problem: Problem, old: State, prior_a0: float, *, accelerate: bool = False) -> State:
-    """Update q(β), q(γ), q(π₁), q(w), σ² and τ² in the R package's order, then the ELBO."""
+def iterate(
+    problem: Problem, old: State, prior_a0: float, *, accelerate: bool = False, scored: bool = True
+) -> State:
+    """Update q(β), q(γ), q(π₁), q(w), σ² and τ² in R's order, and if `scored` the ELBO."""
     y, n_snps = problem.y, problem.y.shape[-1]
     trust = old.weight * old.precision
     trusted_y = trust * y
@@ -139,6 +141,11 @@ def iterate(problem: Problem, old: State, prior_a0: float, *, accelerate: bool =
     precision = 1 / (problem.y_variance + tau2)
     log_precision = np.log(precision)
 
+    updated = (beta, beta_variance, gamma, gamma_variance, gamma_square, weight, weight_sum, a, b)
+    state = State(*updated, sigma2, tau2, precision, log_precision, elbo=old.elbo)
+    if not scored:
+        return state
+
     exposure_misfit = dot((problem.x - gamma) ** 2 + gamma_variance, problem.x_precision)
     outcome_fit = 0.5 * (log_precision - misfit * precision) - problem.log_outlier_density
     # The entropy of q(w) is log(1/π_w) − (1 − π_w)·(the outlier log odds).
@@ -156,22 +163,7 @@ def iterate(problem: Problem, old: State, prior_a0: float, *, accelerate: bool =
         + scipy.special.betaln(a, b)
         + entropy
     )
-    return State(
-        beta,
-        beta_variance,
-        gamma,
-        gamma_variance,
-        gamma_square,
-        weight,
-        weight_sum,
-        a,
-        b,
-        sigma2,
-        tau2,
-        precision,
-        log_precision,
-        elbo,
-    )
+    return state._replace(elbo=elbo)
 
 
 def _better_tau2(

@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from bwmr_core.views.figures.gallery import Exhibit
@@ -110,9 +111,9 @@ def drawn(exhibit: Exhibit, paper: Paper) -> Iterator[Figure]:
             panel.draw(place, width, heights[at // across], has_bar=at == 0)
             if len(panels) > 1:
                 place.suptitle(ascii_uppercase[at], x=0.01, ha="left", weight="bold", fontsize=9)
-        figure.draw_without_rendering()
+        ConstrainedLayoutEngine().execute(figure)
         # Or else saving would move the axes again, under the labels.
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         for panel in panels:
             panel.add_labels()
         yield figure
