@@ -1,7 +1,11 @@
-"""A hundred visitors on one loopback server, while one more reads a large file."""
+"""A class on one loopback server, while one more visitor reads a large file.
+
+Its size is a hundred, or the number given after the command.
+"""
 
 import random
 import re
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -86,15 +90,16 @@ def large_visit(url: str) -> float:
 
 
 def main() -> None:
+    visitors = int(sys.argv[1]) if sys.argv[1:] else VISITORS
     board, times = Scoreboard(), defaultdict(list)
     # The large file has a process of its own, or copying it would hold up the others' clocks.
     with (
         dashboard() as (url, process),
         ProcessPoolExecutor(1) as apart,
-        ThreadPoolExecutor(VISITORS) as pool,
+        ThreadPoolExecutor(visitors) as pool,
     ):
         large = apart.submit(large_visit, url)
-        for steps in pool.map(partial(visit, url), range(VISITORS)):
+        for steps in pool.map(partial(visit, url), range(visitors)):
             for name, taken in steps:
                 times[name].append(taken)
         board.show("The visitor with a file of 400 MB, in all", large.result(), "s")

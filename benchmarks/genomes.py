@@ -30,26 +30,29 @@ _TABS = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_s
 def variants(index: np.ndarray, total: int = ROWS) -> dict[str, object]:
     """In order of position, with rsIDs in no order, and a few indels and palindromes."""
     random, per_chromosome = np.random.default_rng(int(index[0])), -(-total // 22)
+    spacing = _SPACING * ROWS // total if total > 2 * ROWS else _SPACING
     pair = random.choice(8, len(index), p=[0.2] * 4 + [0.07] * 2 + [0.03] * 2)
     numbers = pa.array(index * 48_271 % 799_999_999 + 1).cast(pa.string())
     return {
         "SNP": pc.binary_join_element_wise("rs", numbers, ""),
         "chr": index // per_chromosome + 1,
-        "pos": index % per_chromosome * _SPACING + random.integers(1, _SPACING, len(index)),
+        "pos": index % per_chromosome * spacing + random.integers(1, spacing, len(index)),
         "effect_allele": pa.array(["A", "C", "G", "T", "A", "C", "AT", "G"]).take(pair),
         "other_allele": pa.array(["G", "T", "A", "C", "T", "G", "A", "GTC"]).take(pair),
         "eaf": random.uniform(0.01, 0.99, len(index)).round(4),
     }
 
 
-def write_genome(path: Path, *, locus_snps: int, slope: float, seed: int, loci: int = 400) -> Path:
+def write_genome(
+    path: Path, *, locus_snps: int, slope: float, seed: int, loci: int = 400, rows: int = ROWS
+) -> Path:
     """About two thirds of each locus's SNPs are significant at a slope of 1."""
     with igzip.open(path, "wb") as stream:
-        for start in range(0, ROWS, _ROWS_AT_A_TIME):
+        for start in range(0, rows, _ROWS_AT_A_TIME):
             index = np.arange(start, start + _ROWS_AT_A_TIME)
-            columns, random = variants(index), np.random.default_rng([seed, start])
+            columns, random = variants(index, rows), np.random.default_rng([seed, start])
             truth = np.random.default_rng(start + 1).uniform(2.4, 11.6, len(index))
-            truth *= (index % (ROWS // loci) < locus_snps) * (-1) ** (index // (ROWS // loci))
+            truth *= (index % (rows // loci) < locus_snps) * (-1) ** (index // (rows // loci))
             se = (2 * columns["eaf"] * (1 - columns["eaf"]) * 300_000) ** -0.5
             z = slope * truth + random.standard_normal(len(index))
             columns |= {"beta": (z * se).round(6), "se": se.round(6)}

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.genomes import median_costs, write_genome
+from benchmarks.genomes import ROWS, median_costs, write_genome
 from benchmarks.harness import ROOT, Scoreboard, in_fresh_process, seconds, write_files
 from bwmr_core import Settings, analyse, read_sumstats
 from bwmr_core.simulation.examples import Example
@@ -14,6 +14,7 @@ from bwmr_core.simulation.scenario import scenario
 from bwmr_core.simulation.study import gwas_files
 
 RUN = [sys.executable, "-m", "bwmr_core", "run"]
+_LONG_ROWS = 30_000_000
 _DECOMPRESS = """
 import sys
 from isal import igzip
@@ -61,6 +62,27 @@ def whole_genomes(board: Scoreboard, files: list[Path], times: float, megabytes:
         board.show(f"  then {name}", taken, "s", high=1)
 
 
+def genome_pair(folder: Path, locus_snps: int, rows: int = ROWS) -> list[Path]:
+    return [
+        write_genome(
+            folder / f"{rows}-{seed}.gz", locus_snps=locus_snps, slope=slope, seed=seed, rows=rows
+        )
+        for seed, slope in enumerate((1, 0.15))
+    ]
+
+
+def in_proportion(board: Scoreboard, usual_files: list[Path], folder: Path) -> None:
+    """Files as long as Pan-UKBB's, with the same loci."""
+    long_files = genome_pair(folder, 150, _LONG_ROWS)
+    commands = {"usual": [*RUN, *usual_files], "long": [*RUN, *long_files]}
+    usual, long = median_costs(commands, rounds=1).values()
+    board.show(f"bwmr run on {_LONG_ROWS:,} rows", long.seconds, "s")
+    board.show("  peak memory", long.megabytes, "MB")
+    per_row = long.seconds / _LONG_ROWS / (usual.seconds / ROWS)
+    board.show(f"  time per row, against {ROWS:,} rows", per_row, "×", high=1.1)
+    board.show("  memory, against those", long.megabytes / usual.megabytes, "×", high=1.25)
+
+
 def few_snps(board: Scoreboard, folder: Path) -> None:
     study = Example("", scenario("gwas", beta=0.4, n_snps=79, share=0.03), 1).study()
     files = write_files(folder, gwas_files(study))
@@ -78,12 +100,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         few_snps(board, folder)
-        for locus_snps, times, megabytes in ((150, 1.5, 500), (4_500, 4, 1_200)):
-            files = [
-                write_genome(folder / f"{seed}.gz", locus_snps=locus_snps, slope=slope, seed=seed)
-                for seed, slope in enumerate((1, 0.15))
-            ]
-            whole_genomes(board, files, times, megabytes)
+        files = genome_pair(folder, 150)
+        whole_genomes(board, files, times=1.1, megabytes=500)
+        in_proportion(board, files, folder)
+        whole_genomes(board, genome_pair(folder, 4_500), times=4, megabytes=1_200)
     board.finish()
 
 

@@ -44,7 +44,7 @@ from bwmr_core.sumstats.rows import optional_values
 _LOCUS_BASES, _LOCUS_FLANK = 1_000_000, 250_000
 WEIGHT_COLUMNS = {"weight": "bwmr", "weight_mixture": MIXTURE, "weight_unit_free": "bwmr_unit_free"}
 
-_SNPS_WORTH_THREADS = 500
+_SNPS_WORTH_THREADS = 200
 
 
 @dataclass(frozen=True, slots=True)

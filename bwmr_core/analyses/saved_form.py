@@ -17,7 +17,7 @@ _MOST_BYTES_INDENTED = 10**6
 
 
 def software_versions() -> dict[str, str]:
-    libraries = ("numpy", "scipy", "statsmodels", "pyarrow", "plotly")
+    libraries = ("numpy", "scipy", "statsmodels", "pyarrow", "plotly", "matplotlib")
     return {"bwmr": __version__} | {name: metadata.version(name) for name in libraries}
 
 
