@@ -1,12 +1,14 @@
 """All methods and diagnostics, each resampling method beside a plain loop, and the report."""
 
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
 from benchmarks.harness import Scoreboard, gwas_effects, in_fresh_process, seconds
 from bwmr_core.analyses.pair import Analysis
 from bwmr_core.api import analyse
+from bwmr_core.diagnostics import leaving_out
 from bwmr_core.kinds import summary_of
 from bwmr_core.methods import presso
 from bwmr_core.methods.method import FitOptions
@@ -42,6 +44,10 @@ def main() -> None:
         cost = in_fresh_process(everything_once_loaded, n_snps)
         board.show(f"Every method and diagnostic, {n_snps} SNPs", cost.result, "s", high=target)
         board.show("  peak memory", cost.megabytes, "MB", high=500)
+    quick = seconds(partial(everything, 2000), 3)
+    with mock.patch.object(leaving_out, "MOST_REFITTED_WHOLE", 2000):
+        whole = seconds(partial(everything, 2000), 3)
+    board.show("  speed-up over whole refits for leave-one-out", whole / quick, "×", low=1.5)
     refits = seconds(lambda: fresh_analysis(500).leave_one_out("bwmr"), 3)
     board.show("BWMR leave-one-out, 500 SNPs", refits, "s", high=2)
     effects = gwas_effects(80)

@@ -262,7 +262,8 @@ class Multivariable(InstrumentAnalysis):
             yield Finding(
                 "egger_intercept",
                 f"MV-Egger's intercept (p = {p_value(intercept.log10_p)}) points to pleiotropy in "
-                "one direction, which biases the direct effects.",
+                "one direction, which can bias the sizes of the direct effects. One is firm only "
+                "if MV-Egger, which allows for that, finds it too.",
             )
 
     def _against_direct_effect(self, at: int) -> Iterator[Finding]:
@@ -310,8 +311,9 @@ class Multivariable(InstrumentAnalysis):
         if step := self.direct_steps[at]:
             support |= {"firm": step.support(), "tentative": step.notable_snps()}
         against = self._against_direct_effect(at)
+        evidence = step.evidence if step else None
         return judged(
-            direct.direction, against, headlines, support, step.evidence if step else None
+            direct.direction, against, headlines, support, evidence, self.conditional_f[at]
         )
 
     def _judgements(self) -> Iterator[Judgement]:

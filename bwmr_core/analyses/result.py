@@ -232,7 +232,10 @@ class InstrumentAnalysis(Result):
             yield from measure.findings
         known = {name for snp in self.excluded for name in names_of(snp)}
         if unknown := [snp for snp in self.settings.exclude if snp.lower() not in known]:
-            text = f"Not among the instruments, and so not excluded: {examples(unknown)}."
+            text = (
+                "Not among the instruments, so excluding them changes nothing: "
+                f"{examples(unknown)}."
+            )
             yield Finding("unused_exclusions", text)
         if self.settings.steiger_filter and (
             untested := int((~Directions.of(*self.measures).known).sum())

@@ -84,7 +84,9 @@ def _ready(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         findings, lost = analysis.instruments.findings, losses(analysis.dropped)
         counts = f"{count(analysis.n_snps, 'SNP')} to analyse"
-        counts += f"; {lost:,} could not be used." if lost else "."
+        # Before clumping, most rows that are lost have a neighbour to stand in for them.
+        is_telling = lost and analysis.instruments.clumping not in ("distance", "ld")
+        counts += f"; {lost:,} could not be used." if is_telling else "."
         if any(finding.severity == "unclear" for finding in findings):
             st.info(f"{counts} A file may be misread: check the warnings below first.")
         elif any(finding.code == MOST_LOCI_LOST for finding in findings):

@@ -106,7 +106,7 @@ def questions(work: SeveralWork) -> None:
     if sets := work.table:
         again = partial(work.take_table, work.slots["outcome"].source)
         file_card.ask(sets, "outcome", "table", again)
-    file_card.questions(work, but="study" if sets else "")
+    file_card.questions(work, but="study" if work.is_one_table else "")
 
 
 def mediator_choice(work: SeveralWork) -> None:

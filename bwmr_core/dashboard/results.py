@@ -41,6 +41,8 @@ _TERMS = (
 
 
 def answer(workspace: Workspace, analysis: Analysis) -> None:
+    # The Data page has said what was reset, and the user has gone on.
+    workspace.undone = ()
     with st.container(key="answer"):
         st.title(plain(analysis.verdict.text), anchor=False)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -83,7 +85,8 @@ def first_view(workspace: Workspace, analysis: Analysis, scatter: Exhibit) -> No
         show_findings(workspace, analysis.cautions, "results", urgent)
         said = "; ".join(workspace.unusual_settings())
         proviso = sentences.proviso(analysis)
-        notes = [said and f"Your settings: {said}.", sentences.outliers_text(analysis), proviso]
+        notes = [sentences.dissent(analysis), said and f"Your settings: {said}."]
+        notes += [sentences.outliers_text(analysis), proviso]
         st.caption(plain(" ".join(filter(None, notes))))
 
 

@@ -172,6 +172,8 @@ def not_analysed(run: ScreenRun, rows: pd.DataFrame) -> None:
         titles = _TITLES | {"method": "Method", "reason": "Reason"}
         with st.container(key="not-analysed"):
             shown = reasons.drop(columns="n_snps").head(_MOST_REASONS)
+            labels = {key: method.label for key, method in METHODS.items()} | {"all": "All"}
+            shown = shown.assign(method=shown["method"].replace(labels))
             text_table(shown.rename(columns=titles).to_dict("records"))
         if len(reasons) > _MOST_REASONS:
             st.caption(f"These are {_MOST_REASONS} of {len(reasons):,}. not_analysed.csv has all.")

@@ -156,7 +156,8 @@ def _shared(evidence: Evidence) -> _Answer:
                 f"correlation of {tipping:.2f} between their errors to explain the effect away. "
                 "That is 0 if they share nobody, and the traits' own correlation if they share all."
             )
-        return f"not known; tipping point {number(tipping, 2)}", meaning, abs(tipping) < _LIKELY, {}
+        point = f"tipping point {number(tipping, 2)}" if abs(tipping) <= 1 else "no tipping point"
+        return f"not known; {point}", meaning, abs(tipping) < _LIKELY, {}
     value, se, adjusted = background.correlation, background.se, evidence.adjusted
     result = f"{value:.2f}, as you gave it"
     if se is not None:
@@ -295,8 +296,9 @@ def _outliers(effects: Effects, seed: int, fit: Fit) -> _Answer:
         numbers["distortion"] = outcome.details["distortion"]
         meaning = (
             f"There is more scatter than chance allows. Without "
-            f"{count(effects.n_snps - outcome.n_snps, 'outlier')}, the IVW estimate goes "
-            f"from {number(_needed(fit('ivw')).beta)} to {number(outcome.beta)}."
+            f"{count(effects.n_snps - outcome.n_snps, 'outlier')}, the slope by IVW goes "
+            f"from {number(_needed(fit('ivw')).beta)} to {number(outcome.beta)}, in the units of "
+            "the scatter plot."
         )
     else:
         meaning = "There is more scatter than chance allows, but no single SNP is responsible."

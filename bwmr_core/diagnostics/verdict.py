@@ -42,6 +42,7 @@ def judged(
     headlines: Mapping[Grade, str],
     support: Mapping[Grade, Iterable[str]],
     evidence: Evidence | None = None,
+    conditional_f: float | None = None,
 ) -> Judgement:
     """Every kind of analysis gets its verdicts here. `support` adds reasons that are no findings.
 
@@ -55,14 +56,14 @@ def judged(
     reasons = (*texts, *added) if direction else (*added, *texts)
     checks = [Check(False, text) for text in texts]
     if evidence and direction and evidence.direction == direction:
-        checks += _passed(evidence, {finding.code for finding in blamed})
+        checks += _passed(evidence, {finding.code for finding in blamed}, conditional_f)
         restated = set(why_firm(evidence)) if grade == "firm" else set()
         added = [text for text in added if text not in restated]
     checks += (Check(None, text) for text in added)
     return Judgement(Verdict(grade, direction, text, reasons), blamed, checks)
 
 
-def _passed(evidence: Evidence, failed: set[str]) -> Iterator[Check]:
+def _passed(evidence: Evidence, failed: set[str], conditional_f: float | None) -> Iterator[Check]:
     """Only checks that could be made."""
     lead, mixture = evidence.lead, evidence.mixture
     if lead and lead.direction and "could_be_chance" not in failed:
@@ -73,11 +74,9 @@ def _passed(evidence: Evidence, failed: set[str]) -> Iterator[Check]:
         else:
             yield Check(True, "It holds when some SNPs act by another route (pleiotropy).")
     if failed.isdisjoint(("weak_instruments", "mostly_lucky", "weak_conditional_f")):
-        yield Check(
-            True,
-            "The SNPs are strong (mean F = "
-            f"{number(float(f_statistics(evidence.effects).mean()))}).",
-        )
+        mean_f = float(f_statistics(evidence.effects).mean())
+        kind, f = ("mean", mean_f) if conditional_f is None else ("conditional", conditional_f)
+        yield Check(True, f"The SNPs are strong ({kind} F = {number(f)}).")
     if mixture and failed.isdisjoint(("one_snp", "rests_on_few_snps")):
         is_even = evidence.heaviest[1] <= HALF
         yield Check(True, "No single SNP carries it." if is_even else _without_heaviest(evidence))

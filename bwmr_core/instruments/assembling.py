@@ -113,8 +113,12 @@ def _note_lost_loci(ledger: Ledger) -> None:
     lost = total - np.count_nonzero(np.bincount(locus_of[~is_lacking]))
     names = " or ".join(ledger.lacked_by)
     whose = "exposures'" if len(ledger.files) > 2 else "exposure's"
-    text = f"Of the {whose} {total:,} loci, {lost:,} could not be used because {names} lacks them."
-    ledger.steps += [text] if lost else []
+    text = (
+        f"Of the {whose} {total:,} loci, {lost:,} could not be used because {names} lacks "
+        f"{'it' if lost == 1 else 'them'}."
+    )
+    merged = " Neighbouring loci can become one in clumping." * (total < len(leads))
+    ledger.steps += [text + merged] if lost else []
     if 2 * lost > total:
         advice = "The rest may say little, and may not be typical. Use that study's full results."
         facts = {"lost": int(lost), "loci": total}

@@ -47,7 +47,7 @@ def about_rows(file: Sumstats, rows: Rows, shared_z: Floats, other: Sumstats) ->
         yield Finding(
             "coloc_only_significant",
             f"{file.name} seems to hold only significant SNPs here. Colocalisation needs all of "
-            "the region's SNPs, so do not rely on it: use the full summary statistics.",
+            "the region's SNPs, so it is not reliable here. Use the full summary statistics.",
             "doubt",
         )
     if floor := Floor(file.mapping).note(rows).text:

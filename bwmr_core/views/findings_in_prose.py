@@ -72,7 +72,7 @@ def of_a_pair(analysis: Analysis) -> Iterator[str]:
     cause = (
         f"greater genetic liability to {exposure.name}"
         if exposure.ratio_kind
-        else f"higher genetically predicted {exposure.name}"
+        else f"a higher genetically predicted level of {exposure.name}"
     )
     found = (
         f"was associated with {side} {target}"
@@ -90,6 +90,7 @@ def of_a_pair(analysis: Analysis) -> Iterator[str]:
     ]
     if compared:
         yield f"It was compared with {series(compared)}."
+    yield sentences.dissent(analysis)
     if q := tests.get("cochran_q"):
         verb = "disagreed more than" if q["p"] < 0.05 else "disagreed no more than"
         yield (
@@ -105,7 +106,7 @@ def of_a_pair(analysis: Analysis) -> Iterator[str]:
     yield sentences.outliers_text(analysis)
     if analysis.excluded and (before := analysis.before_exclusions.estimate(analysis.lead)):
         yield (
-            f"With the {count(len(analysis.excluded), 'excluded SNP')}, the analysis gave "
+            f"With the {count(len(analysis.excluded), 'excluded SNP')} put back, the analysis gave "
             f"{in_a_clause(before, outcome)}."
         )
     if evidence.background and evidence.adjusted:

@@ -3,7 +3,16 @@
 from typing import Any
 
 from bwmr_core.analyses.pair import Analysis
-from bwmr_core.common.wording import count, examples, interval, number, p_value, ratio, shorten
+from bwmr_core.common.wording import (
+    count,
+    examples,
+    interval,
+    number,
+    p_value,
+    ratio,
+    series,
+    shorten,
+)
 from bwmr_core.diagnostics.verdict import change_text
 from bwmr_core.instruments.prepared import Trait
 from bwmr_core.methods.estimate import Estimate
@@ -141,4 +150,16 @@ def selection_text(analysis: Analysis) -> str:
     return (
         f"SNPs with p < {settings.p_threshold:g} were selected, because {instruments.rule_reason}. "
         f"They were {clumping}."
+    )
+
+
+def dissent(analysis: Analysis) -> str:
+    """For a verdict of no clear evidence, with a main method that does find an effect."""
+    fits = {key: analysis.estimate(key) for key in analysis.main_methods}
+    labels = [METHODS[key].label for key, fit in fits.items() if fit and fit.direction]
+    if analysis.verdict.grade != "none" or not labels:
+        return ""
+    return (
+        f"Only {series(labels)} found an effect, which is weak evidence without the support of the "
+        "other methods."
     )

@@ -39,6 +39,15 @@ def test_an_analysis_is_offered_to_the_next_visit_and_can_be_removed(home):
     assert list(recent.folder().iterdir()) == []
 
 
+def test_only_changes_in_one_sitting_replace_each_other(home):
+    visit = Visit().with_files().run("results").set("text_input", "Exposure name", "LDL")
+    Visit().with_files().run("results")
+    assert [each.question for each in kept()] == ["Does ldl affect chd?", "Does LDL affect chd?"]
+    visit = Visit()
+    visit.app.button(key=f"open-{kept()[1].path.stem}").click()
+    assert "An increase in LDL" in visit.run().run("results").text and len(kept()) == 2
+
+
 def test_a_hosted_server_keeps_none_and_nor_is_an_example_kept(home, monkeypatch):
     Visit().click("Try a simulated example").run("results")
     monkeypatch.setattr(hosting, "is_hosted", lambda: True)

@@ -16,7 +16,7 @@ from bwmr_core.views.paper import printing
 from bwmr_core.views.paper.panel import Wording
 from bwmr_core.views.paper.printing import Paper
 from bwmr_core.views.report.files import files_of
-from tests.support import DATA, analyse_tables, study_tables
+from tests.support import DATA, REAL, analyse_tables, needs_real_data, study_tables
 
 NAMES = {"exposure_name": "β-cell $x$", "outcome_name": "stroke", "outcome_scale": "log_odds"}
 CLEAN = summary_of(analyse_tables(*study_tables(), **NAMES))
@@ -99,6 +99,19 @@ def test_the_results_paragraph_has_the_numbers_and_every_doubt():
     assert doubted.result.findings and "for caution" in doubted.results_paragraph()
     for finding in doubted.result.findings:
         assert finding.text.split(". ")[0] in doubted.results_paragraph()
+
+
+def test_a_paper_quotes_no_impossible_correlation():
+    strong = summary_of(analyse_tables(*study_tables(beta=1.5)))
+    assert strong.result.evidence.tipping_correlation > 1
+    assert "no value of it could explain" in strong.methods_paragraph()
+
+
+@needs_real_data
+def test_a_lone_finding_is_not_passed_over():
+    summary = summary_of(analyse(REAL / "pairs" / "crp_cad.csv"))
+    assert summary.result.verdict.grade == "none"
+    assert re.search("Only .*Weighted median.* found an effect", summary.results_paragraph())
 
 
 def every_kind(kind):

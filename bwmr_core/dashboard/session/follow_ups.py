@@ -75,11 +75,17 @@ class SeveralWork(Workspace):
         self.set_description(key, said)
 
     @property
+    def is_one_table(self) -> bool:
+        sources = {slot.source for slot in self.slots.values()}
+        return bool(self.exposures) and "outcome" in self.slots and len(sources) == 1
+
+    @property
     def table(self) -> Question | None:
         """Which trait is the outcome, if one table gives them all and does not say."""
         file = self.slots["outcome"].file if "outcome" in self.slots else None
-        is_shared = self.exposures and len({slot.source for slot in self.slots.values()}) == 1
-        return file.mapping.result_sets if is_shared and isinstance(file, Sumstats) else None
+        return (
+            file.mapping.result_sets if self.is_one_table and isinstance(file, Sumstats) else None
+        )
 
     def take_table(self, source: Source, study: str | None = None) -> None:
         """Until the user chooses a `study`, the last set of columns is the outcome's."""

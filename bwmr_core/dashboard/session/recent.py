@@ -40,10 +40,10 @@ def folder() -> Path:
     return user_folder("data") / "recent"
 
 
-def keep(result: Result) -> None:
-    """In place of an earlier one of the same kind from the same files, with other settings."""
+def keep(result: Result, sitting: str = "") -> None:
+    """In place of one from the same `sitting` that asked the same with other settings."""
     if not result.provenance.simulated and result not in _written:
-        _written[result] = _writer.submit(_write, [result])
+        _written[result] = _writer.submit(_write, [result], sitting)
 
 
 def failure(result: Result) -> str:
@@ -52,13 +52,13 @@ def failure(result: Result) -> str:
     return str(job.exception() or "") if job and job.done() else ""
 
 
-def _write(holder: list[Result]) -> None:
+def _write(holder: list[Result], sitting: str) -> None:
     # Taken out, so that an error's traceback does not hold on to it.
     result = holder.pop()
     files, settings = result.provenance.trait_files, result.settings
     parts = [(f.name, f.sha256, f.choices.sheet, f.choices.study, f.choices.trait) for f in files]
     question = settings.reverse, settings.both_directions, settings.gene, settings.region
-    identity = repr((result.KIND, parts, question))
+    identity = repr((result.KIND, parts, question, sitting))
     name = hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:16]
     names = list(dict.fromkeys(file.name for file in files))
     detail = ", ".join(names) if len(names) < 4 else count(len(names), "file")

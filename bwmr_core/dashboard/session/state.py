@@ -113,8 +113,10 @@ class Session:
 
     def looked_at(self, result: Result) -> None:
         self.last_seen = KINDS[result.KIND].page
-        if hosting.keeps_history():
-            recent.keep(result)
+        others = {"multivariable": self.several, "region": self.region, "screen": self.screening}
+        work = others.get(self.last_seen, self.workspace)
+        if hosting.keeps_history() and result is not work.reopened:
+            recent.keep(result, work.sitting)
             if why := recent.failure(result):
                 self.problems[""] = f"This analysis is not kept for later, because {why}."
 

@@ -1,5 +1,6 @@
 """One set of files with its settings, and the analysis that follows from them."""
 
+import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -71,6 +72,8 @@ class Workspace:
     weights_of: str | None = None
     # Part of every widget's key, so that no widget carries a value over to other data.
     serial: int = field(default_factory=lambda: next(SERIAL_NUMBERS))
+    # New with each change of files, so that a later go at the same ones is kept beside this one.
+    sitting: str = ""
     # What a change of files has undone, until the user has seen it.
     undone: tuple[str, ...] = ()
     # The settings as they were last seen, and the files that they were made for.
@@ -161,6 +164,8 @@ class Workspace:
             self._made_for = before, [ref(source) for source in traits]
         yield
         left = self._trait_sources()
+        if left != traits:
+            self.sitting = secrets.token_hex(8)
         if any(source not in left for source in traits):
             self.change(exclude=())
         if traits and not any(earlier() in left for earlier in self._made_for[1]):

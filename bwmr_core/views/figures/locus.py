@@ -60,7 +60,8 @@ def locus_plot(region: Region) -> go.Figure:
             }
             | {"name": "Instrument", "showlegend": axis == "y" and bool(chosen.any())}
         )
-        top = int(y.argmax())
+        # With rounded numbers, the tallest point need not be the one that was chosen by its p.
+        top = int(np.where(chosen, y, -1).argmax() if axis == "y" and chosen.any() else y.argmax())
         if np.isfinite(x[top]):
             labels.append(Label(float(x[top]), float(y[top]), shorten(whole.ids[top]), axis))
         title = f"{style.wrapped(shorten(measure.trait.name, 40), 22)}<br>−log₁₀ p"

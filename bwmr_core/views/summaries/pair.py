@@ -56,6 +56,7 @@ _STROBE_ITEMS = (
     ("14–17 Discussion", "General limits.", "Interpretation, mechanism and generalisability."),
     ("18–20 Funding, data, conflicts", "The command that repeats the analysis.", "The rest."),
 )
+_FEW_TO_ADJUST = 20
 
 
 class PairSummary(Summary[Analysis]):
@@ -109,7 +110,12 @@ class PairSummary(Summary[Analysis]):
             f"The effect on {analysis.outcome.name}{prose.per_unit(analysis.exposure)}, by each "
             "method."
         )
-        return Section(title, text_tables.estimates_for_reading(analysis, analysis.methods))
+        rows, outcome = (
+            text_tables.estimates_for_reading(analysis, analysis.methods),
+            analysis.outcome,
+        )
+        scale = f"The estimate, its SE and its 95% interval are in {outcome.unit}."
+        return Section(title, rows, [scale] if outcome.ratio_kind else [])
 
     def _readings(self) -> text_tables.TextTable:
         return [
@@ -245,6 +251,10 @@ def _overlap_sentence(evidence: Evidence) -> str:
         )
     if background:
         return f"The {errors}, was taken to be {background.correlation:g}."
+    if tipping is not None and abs(tipping) > 1:
+        return (
+            f"The {errors}, could not be estimated, but no value of it could explain the finding."
+        )
     if tipping is not None:
         return (
             f"The {errors}, could not be estimated; it would have to reach {number(tipping, 2)} to "
@@ -262,7 +272,12 @@ def _limits(analysis: Analysis) -> Iterator[str]:
     yield (
         "The main estimate is not corrected for sample overlap, which pulls it towards the "
         "confounded association. The adjusted estimate is only a check: its interval ignores the "
-        "error in the SNPs' luck, and with about 15 SNPs or fewer it overcorrects."
+        "error in the correction for the winner's curse"
+        + (
+            ", and with so few SNPs it can overcorrect."
+            if analysis.n_snps <= _FEW_TO_ADJUST
+            else "."
+        )
         if analysis.evidence.adjusted
         else "Sample overlap is not corrected. If the two studies share participants, estimates "
         "lean towards the confounded association, most of all with weak SNPs."
@@ -284,4 +299,4 @@ def _limits(analysis: Analysis) -> Iterator[str]:
             "itself, winner's curse pulls the main estimate towards zero."
         )
     if analysis.excluded:
-        yield "Excluding SNPs after seeing the data flatters the p-value. Report both fits."
+        yield "Excluding SNPs after seeing the data flatters the p-value, so both fits are given."

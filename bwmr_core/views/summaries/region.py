@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bwmr_core.analyses.region import CONVINCING, Region
-from bwmr_core.common.wording import count, number, series
+from bwmr_core.common.wording import count, examples, number, series
 from bwmr_core.diagnostics.statistics import f_statistics
 from bwmr_core.genome.genes import CREDIT
 from bwmr_core.instruments.region import for_region
@@ -57,7 +57,8 @@ class RegionSummary(Summary[Region]):
         yield region.verdict.text
         if region.pair:
             f = number(float(f_statistics(region.pair.effects).mean()))
-            yield f"It rests on {count(region.pair.n_snps, 'SNP')} (mean F = {f})."
+            snps = f"{count(region.pair.n_snps, 'SNP')} ({examples(region.pair.ids, 10)}"
+            yield f"It rests on {snps}; mean F = {f})."
         for key, fit in region.estimates.items():
             yield (
                 f"{_LABELS[key].partition(',')[0]} gave "
@@ -100,7 +101,8 @@ class RegionSummary(Summary[Region]):
 
         region = self.result
         caption = (
-            "Each trait's strongest SNP is named. Peaks at the same SNPs point to a shared variant."
+            f"The exposure's strongest {'instrument' if region.pair else 'SNP'} and the outcome's "
+            "strongest SNP are named. Peaks at the same SNPs point to a shared variant."
         )
         if region.snps.r2_with_top is not None:
             caption += " Colours show LD (r²) with the strongest instrument."

@@ -193,7 +193,8 @@ def gravest_first(findings: Sequence[Finding]) -> list[Finding]:
 
 def _reading_sentences(file: FileRecord, name: str) -> Iterator[str]:
     chosen, has = file.choices, file.columns.keys()
-    if parts := [f"'{part}'" for part in (chosen.sheet, chosen.study, chosen.trait) if part]:
+    named = (chosen.sheet, chosen.study, chosen.trait)
+    if parts := [f"'{part}'" for part in named if part and part != name]:
         yield f"The results for {name} were those under {series(parts)}."
     if has & {"odds_ratio", "hazard_ratio"} and "beta" not in has:
         yield f"The odds or hazard ratios for {name} were converted to logarithms."
