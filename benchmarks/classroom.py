@@ -86,7 +86,7 @@ def large_visit(url: str) -> float:
     time.sleep(_ARRIVING_SECONDS / 2)
     with visiting(url) as visitor:
         visitor.open("")
-        return sum(step() for _, step in own_files(visitor, VISITORS, _PADDING))
+        return sum(step() for _, step in own_files(visitor, VISITORS + 1, _PADDING))
 
 
 def main() -> None:
@@ -94,7 +94,7 @@ def main() -> None:
     board, times = Scoreboard(), defaultdict(list)
     # The large file has a process of its own, or copying it would hold up the others' clocks.
     with (
-        dashboard() as (url, process),
+        dashboard("--allowed-host", "class.localhost") as (url, process),
         ProcessPoolExecutor(1) as apart,
         ThreadPoolExecutor(visitors) as pool,
     ):

@@ -1,6 +1,6 @@
 """Loading libraries while the browser loads, and while the user looks for files.
 
-One lock guards all of it, because two threads that import a library at once can each see it half
+Locks guard it, because two threads that import a library at once can each see it half
 made.
 """
 
@@ -8,7 +8,9 @@ import gc
 import threading
 from functools import cache
 
-_LOCK = threading.Lock()
+from bwmr_core.dashboard import hosting
+
+_LOCK, _PRINTING_LOCK = threading.Lock(), threading.Lock()
 _SECONDS_FOR_THE_FIRST_PAGE = 1.0
 
 
@@ -23,8 +25,9 @@ def everything() -> None:
 
 
 def printing() -> None:
-    """Only the pages that offer figures for a paper need Matplotlib."""
-    with _LOCK:
+    """Only the pages that offer figures for a paper need Matplotlib. The others must not wait."""
+    everything()
+    with _PRINTING_LOCK:
         import bwmr_core.views.paper.printing  # noqa: F401
 
 
@@ -43,6 +46,8 @@ def _load_the_rest() -> None:
 
 @cache
 def everything_soon() -> None:
-    timer = threading.Timer(_SECONDS_FOR_THE_FIRST_PAGE, everything)
+    """A class's server loads Matplotlib too, before it gets busy."""
+    load = printing if hosting.is_hosted() else everything
+    timer = threading.Timer(_SECONDS_FOR_THE_FIRST_PAGE, load)
     timer.daemon = True
     timer.start()

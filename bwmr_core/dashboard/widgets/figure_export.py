@@ -39,6 +39,7 @@ def figure_export(summary: Summary[Any], weights_of: str | None = None) -> None:
                     usual,
                     format_func=lambda key: METHODS[key].label,
                     placeholder="The usual ones",
+                    wrap=True,
                 )
                 or usual
             )

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import partial
+from weakref import WeakKeyDictionary
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from bwmr_core.analyses.pair import Analysis
@@ -25,6 +27,7 @@ from bwmr_core.views.figures.gallery import Exhibit
 from bwmr_core.views.tables import csv_bytes
 
 _MOST_CARDS = 3
+_figures: WeakKeyDictionary[Analysis, dict[object, go.Figure]] = WeakKeyDictionary()
 _BOX = "selected-snps"
 # The pages put a SNP's gene in brackets after it.
 _SEPARATOR = re.compile(r"\([^()]*\)\.?|[\s,;\"']+")
@@ -76,6 +79,17 @@ def weights_control(workspace: Workspace, analysis: Analysis) -> str | None:
     return chosen
 
 
+def _drawn(workspace: Workspace, analysis: Analysis, exhibit: Exhibit) -> go.Figure:
+    """With nothing selected, it is drawn once for all reruns, and an example's for all visitors."""
+    if workspace.selected:
+        return exhibit.draw()
+    figures = _figures.setdefault(analysis, {})
+    key = exhibit.key, weights_shown(workspace, analysis)
+    if key not in figures:
+        figures[key] = exhibit.draw()
+    return figures[key]
+
+
 def selectable(workspace: Workspace, analysis: Analysis, exhibit: Exhibit) -> None:
     def pick(positions: list[int]) -> None:
         """A click toggles one SNP; a lasso adds all that it holds."""
@@ -86,7 +100,13 @@ def selectable(workspace: Workspace, analysis: Analysis, exhibit: Exhibit) -> No
             _select(workspace, [*workspace.selected, *snps])
 
     version = (workspace.serial, workspace.selected, analysis.ids)
-    chart(exhibit.draw(), exhibit.key, exhibit.title, version=version, on_pick=pick)
+    chart(
+        _drawn(workspace, analysis, exhibit),
+        exhibit.key,
+        exhibit.title,
+        version=version,
+        on_pick=pick,
+    )
     st.caption(exhibit.caption)
 
 
