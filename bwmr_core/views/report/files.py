@@ -22,8 +22,6 @@ from bwmr_core.views.workbook import readable, workbook_bytes
 
 _MOST_ROWS = 200
 _NARROW_MM, _HALF_PAGE_MM, _PAGE_MM, _TALLEST_MM, _DPI = 59, 89, 150, 230, 200
-# Three rows of figures fit a page, with their captions.
-_ROW_MM = 62
 _NUMBER = r"-?\d[\d.,]*(?:e[-+]\d+)?"
 _KEPT_WHOLE = re.compile(
     rf"(?:{_NUMBER} \()?{_NUMBER} to {_NUMBER}\)?|{_NUMBER} \({_NUMBER}\)|-?\d[\d.]*e-\d+"
@@ -102,9 +100,10 @@ def _figures(summary: Summary[Any]) -> Iterator[tuple[Any, Markup, str]]:
     ]
     for exhibit, is_narrow in exhibits:
         width = _NARROW_MM if is_narrow else _HALF_PAGE_MM if len(exhibits) > 2 else _PAGE_MM
-        height = _ROW_MM if width == _HALF_PAGE_MM and exhibit.snps else _TALLEST_MM
         svg = (
-            printed(exhibit, Paper(width, most_height=height), ["svg"], _DPI).files["svg"].decode()
+            printed(exhibit, Paper(width, most_height=_TALLEST_MM), ["svg"], _DPI)
+            .files["svg"]
+            .decode()
         )
         # Matplotlib escapes every text in it.
         yield (
