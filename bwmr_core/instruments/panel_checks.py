@@ -9,6 +9,7 @@ from bwmr_core.common.findings import Finding
 from bwmr_core.genome.panel import Panel
 from bwmr_core.instruments.matched import Matched, panel_signs
 from bwmr_core.sumstats.file import Sumstats
+from bwmr_core.sumstats.lookup import Wanted
 
 LINKED_R2 = 0.1
 # LD ends well within this, even in the MHC. Further off, an r² is the panel's noise.
@@ -38,6 +39,8 @@ def linked_snps(snps: Matched, panel: Panel) -> tuple[Ints, Ints]:
 
 def about_ancestry(snps: Matched, panel: Panel, files: Sequence[Sumstats]) -> Iterator[Finding]:
     """Either allele may be the counted one, since mirrored frequencies are another check's."""
+    # All of them, or clumping would have to read the panel a second time.
+    panel.load(Wanted(snps.identities))
     snps = snps.take(np.arange(0, len(snps), len(snps) // _MOST_COMPARED + 1))
     variants, known = panel.find(*snps.identities)
     snps, variants = snps.where(known), variants[known]
