@@ -1,7 +1,6 @@
 """Loading libraries while the browser loads, and while the user looks for files.
 
-Locks guard it, because two threads that import a library at once can each see it half
-made.
+Locks guard it, because two threads that import a library at once can each see it half made.
 """
 
 import gc

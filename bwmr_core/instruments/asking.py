@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bwmr_core.common.wording import count, examples, series
 from bwmr_core.genome.panel import Panel
-from bwmr_core.instruments.clumping import clump
+from bwmr_core.instruments.clumping import clump, will_clump
 from bwmr_core.instruments.ledger import Ledger
 from bwmr_core.instruments.matched import Matched
 from bwmr_core.opengwas.service import PROXY_R2, Clumping
@@ -24,11 +24,7 @@ def thinned_first(
 ) -> Matched:
     """Files are matched and then clumped, but a study cannot be asked for every candidate."""
     has_study = any(file.fetching for file in ledger.files[1:])
-    if (
-        has_study
-        and ledger.rule.clumps(settings, has_panel=bool(panel))
-        and (panel or snps.locus.any())
-    ):
+    if has_study and will_clump(snps, settings, panel, ledger):
         ledger.steps.append("Candidates were clumped before they were looked up in OpenGWAS.")
         return clump(snps, settings, panel, ledger)
     return snps

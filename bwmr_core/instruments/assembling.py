@@ -15,7 +15,7 @@ from bwmr_core.common.wording import series
 from bwmr_core.genome.genes import genes_of
 from bwmr_core.genome.panel import Panel
 from bwmr_core.instruments import frequencies
-from bwmr_core.instruments.clumping import MHC_NAME, clump, in_mhc
+from bwmr_core.instruments.clumping import MHC_NAME, clump, in_mhc, will_clump
 from bwmr_core.instruments.ledger import REASONS, Ledger, in_order
 from bwmr_core.instruments.matched import Matched
 from bwmr_core.instruments.panel_checks import about_ancestry, linked_snps
@@ -117,7 +117,7 @@ def _note_lost_loci(ledger: Ledger) -> None:
         f"Of the {whose} {total:,} loci, {lost:,} could not be used because {names} lacks "
         f"{'it' if lost == 1 else 'them'}."
     )
-    merged = " Neighbouring loci can become one in clumping." * (total < len(leads))
+    merged = " Neighbouring loci can become one in clumping." if total < len(leads) else ""
     ledger.steps += [text + merged] if lost else []
     if 2 * lost > total:
         advice = "The rest may say little, and may not be typical. Use that study's full results."
@@ -128,7 +128,7 @@ def _note_lost_loci(ledger: Ledger) -> None:
 def thinned(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledger) -> Matched:
     frequencies.check_later_files(snps, ledger)
     snps = frequencies.with_borrowed_frequencies(one_per_site(snps, ledger), panel, ledger)
-    if ledger.rule.clumps(settings, has_panel=bool(panel)) and (panel or snps.locus.any()):
+    if will_clump(snps, settings, panel, ledger):
         ledger.clumping = "ld" if panel else "distance"
         snps = clump(snps, settings, panel, ledger)
     elif ledger.rule.is_clumped:

@@ -23,6 +23,12 @@ _SIEVED_AT_A_TIME = 2_048
 _MOST_PAIRS_IN_A_BATCH = 50_000
 
 
+def will_clump(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledger) -> bool:
+    """If it is asked for, and there are positions or a panel to do it with."""
+    is_asked = ledger.rule.clumps(settings, has_panel=bool(panel))
+    return is_asked and bool(panel or snps.locus.any())
+
+
 def clump(snps: Matched, settings: Settings, panel: Panel | None, ledger: Ledger) -> Matched:
     """By falling |x/sx|, each SNP that is kept removes its weaker neighbours."""
     if panel:

@@ -99,7 +99,7 @@ class Session:
         """A saved analysis goes to its own page. A damaged one leaves the present work alone."""
         result = saving.reopen(source)
         page = KINDS[result.KIND].page
-        works = {"multivariable": self.several, "region": self.region, "screen": self.screening}
+        works = self._follow_ups
         work = works.get(page, self.own)
         work.show_saved(result)
         work.saved_bytes = _MEMORY_PER_SAVED_BYTE * source.size
@@ -107,14 +107,18 @@ class Session:
         self.next_page, self.last_seen = page if page in works else "data", page
         self.guest = self.guest if page in works else None
 
+    @property
+    def _follow_ups(self) -> dict[str, Workspace]:
+        """By page."""
+        return {"multivariable": self.several, "region": self.region, "screen": self.screening}
+
     def _holders(self) -> list[Workspace]:
         works = self.own, self.guest, self.screening, self.several, self.region
         return [*filter(None, works), *self.examples.values()]
 
     def looked_at(self, result: Result) -> None:
         self.last_seen = KINDS[result.KIND].page
-        others = {"multivariable": self.several, "region": self.region, "screen": self.screening}
-        work = others.get(self.last_seen, self.workspace)
+        work = self._follow_ups.get(self.last_seen, self.workspace)
         if hosting.keeps_history() and result is not work.reopened:
             recent.keep(result, work.sitting)
             if why := recent.failure(result):
@@ -122,8 +126,7 @@ class Session:
 
     def finished(self) -> dict[str, tuple[Workspace, Result]]:
         """By page, the analyses that are on show there."""
-        works = {"results": self.workspace, "multivariable": self.several, "region": self.region}
-        works = works | self.examples | {"screen": self.screening}
+        works = {"results": self.workspace} | self._follow_ups | self.examples
         return {page: (work, found) for page, work in works.items() if (found := work.at_hand())}
 
     def try_again(self) -> None:
